@@ -1,0 +1,31 @@
+//! Turns bytes into a straight-line grammar.
+//!
+//! [`Compressor`] and [`compress`] are the default method: it streams, and its memory follows the
+//! distinct content of the input. [`repair`] is exact RePair, which is far slower and gives smaller
+//! grammars.
+//!
+//! ```
+//! let line = b"All work and no play makes Jack a dull boy.\n";
+//! let mut compressor = grammar_compress::Compressor::new();
+//! for _ in 0..100_000 {
+//!     compressor.push(line)?;
+//! }
+//! let grammar = compressor.finish()?;
+//!
+//! assert_eq!(grammar.expand_bytes().unwrap(), line.repeat(100_000));
+//! assert!(grammar.size() < 5_000);
+//! # Ok::<(), grammar_compress::Error>(())
+//! ```
+#![forbid(unsafe_code)]
+
+mod assemble;
+mod chunker;
+mod dictionary;
+mod error;
+mod pairing;
+mod repair;
+mod stream;
+
+pub use error::Error;
+pub use repair::repair;
+pub use stream::{Compressor, compress};

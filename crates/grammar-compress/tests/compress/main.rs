@@ -1,0 +1,20 @@
+//! Every method against the plain text, and against brute force.
+
+mod repair;
+mod stream;
+
+use proptest::prelude::*;
+
+/// Short texts over few letters, full of runs and repeats.
+fn small_text() -> impl Strategy<Value = Vec<u8>> {
+    let power = (prop::collection::vec(0u8..3, 1..4), 1usize..7);
+    prop::collection::vec(power.prop_map(|(word, copies)| word.repeat(copies)), 0..24)
+        .prop_map(|words| words.concat())
+}
+
+/// The texts at the edges of what is ordinary.
+fn edge_texts() -> Vec<Vec<u8>> {
+    let all: Vec<u8> = (0..=255).collect();
+    let random = grammar_core::testing::texts::random(50_000, &all, 1);
+    vec![vec![], vec![0], vec![255; 2], vec![b'N'; 100_001], b"abc".repeat(30_000), random, all]
+}
