@@ -15,6 +15,9 @@ pub enum Error {
     /// The parts of the input that repeat nothing earlier cannot be numbered in 32 bits.
     #[error("the input has too much distinct content for one grammar; split it into parts")]
     TooMuchContent,
+    /// The suffix sorter could not get the memory that it needs.
+    #[error("out of memory while sorting the suffixes of the text")]
+    OutOfMemory,
     /// The grammar passes a limit of [`grammar_core`].
     #[error(transparent)]
     Grammar(#[from] grammar_core::Error),

@@ -2,7 +2,8 @@
 //!
 //! [`Compressor`] and [`compress`] are the default method: it streams, and its memory follows the
 //! distinct content of the input. [`repair`] is exact RePair, which is far slower and gives smaller
-//! grammars.
+//! grammars. [`compress_delta`] has a proven size in terms of the substring complexity δ, which
+//! `substring_complexity` computes (feature `complexity`, on by default).
 //!
 //! ```
 //! let line = b"All work and no play makes Jack a dull boy.\n";
@@ -20,12 +21,18 @@
 
 mod assemble;
 mod chunker;
+#[cfg(feature = "complexity")]
+mod complexity;
+mod delta;
 mod dictionary;
 mod error;
 mod pairing;
 mod repair;
 mod stream;
 
+#[cfg(feature = "complexity")]
+pub use complexity::substring_complexity;
+pub use delta::compress_delta;
 pub use error::Error;
 pub use repair::repair;
 pub use stream::{Compressor, compress};

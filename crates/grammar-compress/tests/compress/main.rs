@@ -1,5 +1,7 @@
 //! Every method against the plain text, and against brute force.
 
+#[cfg(feature = "complexity")]
+mod delta;
 mod repair;
 mod stream;
 
