@@ -1,0 +1,98 @@
+//! From a grammar to the bytes of a file.
+
+use grammar_core::Grammar;
+use rayon::prelude::*;
+
+use crate::file::container::{self, kind};
+use crate::file::fields::Writer;
+use crate::layer::{compact, fast};
+use crate::plan::{Encoding, Layout, Plan, Planner};
+use crate::{BuildOptions, Error, MAX_LAYERS, Profile, Target, pool};
+
+pub(crate) fn build(grammar: &Grammar, options: &BuildOptions) -> Result<Vec<u8>, Error> {
+    for (index, &(kind, _)) in options.sections.iter().enumerate() {
+        if kind < kind::FIRST_CUSTOM || options.sections[..index].iter().any(|s| s.0 == kind) {
+            return Err(Error::SectionKind(kind));
+        }
+    }
+    if let Target::Layers(layers) = options.target
+        && layers > MAX_LAYERS
+    {
+        return Err(Error::TooManyLayers(layers));
+    }
+    let planner = Planner::new(grammar)?;
+    match options.target {
+        Target::Profile(profile) => encode(&planner.plan_for(profile), options),
+        Target::Layers(layers) => encode(&planner.plans(Encoding::Fast)[layers], options),
+        Target::Budget(budget) => fastest_within(&planner, budget, options),
+    }
+}
+
+fn fastest_within(
+    planner: &Planner,
+    budget: u64,
+    options: &BuildOptions,
+) -> Result<Vec<u8>, Error> {
+    let smallest = planner.plan_for(Profile::Small);
+    // A compact layer takes about half as long again as a fast one.
+    let time = |plan: &Plan| plan.layers * if plan.encoding == Encoding::Fast { 2 } else { 3 };
+    let mut plans = [planner.plans(Encoding::Fast), planner.plans(Encoding::Compact)].concat();
+    // An estimate can be too high, so only the real size rules a near miss out.
+    plans.retain(|plan| time(plan) < time(&smallest) && plan.estimated_bytes() / 2 <= budget);
+    plans.sort_by_key(time);
+    for plan in &plans {
+        match encode(plan, options) {
+            Ok(file) if file.len() as u64 <= budget => return Ok(file),
+            Ok(_) | Err(Error::TooLarge(_)) => {}
+            Err(error) => return Err(error),
+        }
+    }
+    let file = encode(&smallest, options)?;
+    match file.len() as u64 {
+        least if least > budget => Err(Error::OverBudget { budget, least }),
+        _ => Ok(file),
+    }
+}
+
+fn encode(plan: &Plan, options: &BuildOptions) -> Result<Vec<u8>, Error> {
+    let mut layout = plan.lay_out()?;
+    let lengths: Vec<u64> = (0..=plan.layers).map(|depth| layout.length(depth)).collect();
+    let mut sections: Vec<(u32, Vec<u8>)> = (layout
+        .layers
+        .par_iter_mut()
+        .zip(lengths.par_windows(2)))
+    .map(|(phrases, lengths)| match plan.encoding.of_layer(phrases.len() as u64, lengths[0]) {
+        Encoding::Fast => {
+            *phrases = fast::split_long(phrases);
+            (kind::FAST_LAYER, fast::write(phrases, lengths[1]))
+        }
+        Encoding::Compact => (kind::COMPACT_LAYER, compact::write(phrases, lengths[1])),
+    })
+    .collect();
+    if layout.layers.iter().any(|phrases| u32::try_from(phrases.len()).is_err()) {
+        return Err(Error::TooLarge(plan.estimated_bytes()));
+    }
+    let layer_bytes = sections.iter().map(|(_, bytes)| bytes.len()).sum();
+    sections.push((kind::POOL, encode_pool(&layout, plan.encoding, layer_bytes)));
+
+    let mut text = Writer::default();
+    text.number(lengths[0]);
+    text.number(options.text_checksum.is_some().into());
+    text.number(options.text_checksum.unwrap_or(0));
+    sections.insert(0, (kind::TEXT, text.finish()));
+
+    let all = sections.iter().chain(&options.sections);
+    Ok(container::write(&all.map(|(kind, bytes)| (*kind, &bytes[..])).collect::<Vec<_>>()))
+}
+
+/// Packs the pool, but leaves wide letters as plain bytes where packing gains the index little.
+fn encode_pool(layout: &Layout, encoding: Encoding, layer_bytes: usize) -> Vec<u8> {
+    let packed = pool::write(&layout.pool, layout.split, 7);
+    let gain = layout.pool.len().saturating_sub(packed.len());
+    match encoding {
+        Encoding::Fast if gain > 0 && gain * 10 < packed.len() + layer_bytes => {
+            pool::write(&layout.pool, layout.split, encoding.widest_letter())
+        }
+        _ => packed,
+    }
+}

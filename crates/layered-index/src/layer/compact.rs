@@ -1,0 +1,152 @@
+//! The compact encoding: an Elias–Fano code of the phrases' ends, with its upper part as a table.
+//!
+//! An end is its bucket, one middle byte that a vector compare searches, and the remaining low
+//! bits, which matter only on a tie. Any lengths are allowed, and so are empty phrases.
+
+use succinct_child::kernel::{LANES, Simd};
+
+use super::{Phrase, Search, ends, shifts};
+use crate::Error;
+use crate::file::fields::{Reader, Writer};
+use crate::file::mapping::View;
+use crate::file::packed::{Packed, mask, width_of};
+
+const MAX_LOW_BITS: u32 = 55;
+
+#[derive(Clone)]
+pub(crate) struct CompactLayer {
+    low_bits: u32,
+    /// For each bucket, the number of ends before it.
+    table: Packed,
+    middles: View,
+    lows: Packed,
+    shifts: Packed,
+    pub(super) length: u64,
+    pub(super) count: u64,
+}
+
+impl CompactLayer {
+    pub(crate) fn read(fields: &mut Reader) -> Result<Self, Error> {
+        let length = fields.number("length", 0..=u64::MAX)?;
+        let count = fields.number("phrase count", 0..=u32::MAX.into())?;
+        let low_bits = fields.number("bucket size", 0..=MAX_LOW_BITS.into())? as u32;
+        let table = fields.packed("table", (length >> (low_bits + 8)) + 2)?;
+        let middles = fields.array("middle bytes", count, 8)?;
+        let lows = fields.packed("low bits", count)?;
+        let shifts = fields.packed("shifts", count)?;
+        Ok(Self { low_bits, table, middles, lows, shifts, length, count })
+    }
+
+    #[inline(always)]
+    fn offset_in_bucket(&self, position: u64) -> u64 {
+        position & (self.bucket_size() - 1)
+    }
+
+    /// Where a phrase ends, within the bucket of that end.
+    #[inline(always)]
+    fn end(&self, phrase: u64) -> Option<u64> {
+        let [middle] = *self.middles.window(phrase)?;
+        Some(u64::from(middle) << self.low_bits | self.lows.get(phrase)?)
+    }
+
+    /// The first phrase from `low` to `high` that ends after `offset`, where `high` is known to.
+    #[inline(never)]
+    fn bisect(&self, mut low: u64, mut high: u64, offset: u64) -> Option<u64> {
+        while low < high {
+            let middle = low.midpoint(high);
+            (low, high) =
+                if self.end(middle)? > offset { (low, middle) } else { (middle + 1, high) };
+        }
+        Some(low)
+    }
+}
+
+impl Search for CompactLayer {
+    /// The phrases that end in the bucket.
+    type Bucket = (u64, u64);
+
+    #[inline(always)]
+    fn bucket_size(&self) -> u64 {
+        256 << self.low_bits
+    }
+
+    #[inline(always)]
+    fn bucket(&self, position: u64) -> Option<(u64, u64)> {
+        let bucket = position >> (self.low_bits + 8);
+        Some((self.table.get(bucket)?, self.table.get(bucket + 1)?))
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, simd: impl Simd, (first, _): (u64, u64)) {
+        simd.prefetch(self.middles.address(first as usize));
+        simd.prefetch(self.lows.address(first));
+        simd.prefetch(self.shifts.address(first));
+    }
+
+    #[inline(always)]
+    fn finish(&self, simd: impl Simd, (first, last): (u64, u64), position: u64) -> Option<u64> {
+        let offset = self.offset_in_bucket(position);
+        let lane =
+            simd.first_byte_above(self.middles.window(first)?, (offset >> self.low_bits) as u8);
+        let reached = first + lane as u64;
+        if (lane == LANES) & (reached < last) {
+            return self.bisect(first, last, offset);
+        }
+        let phrase = reached.min(last);
+        // Ends that share the position's middle byte were all counted, but some may be after it.
+        if (phrase > first) & (self.end(phrase.saturating_sub(1))? > offset) {
+            return self.bisect(first, phrase - 1, offset);
+        }
+        Some(phrase)
+    }
+
+    #[inline(always)]
+    fn follow(&self, phrase: u64, position: u64) -> Option<u64> {
+        self.shifts.add(phrase, position)
+    }
+
+    #[inline(always)]
+    fn step(&self, mut phrase: u64, position: u64) -> Option<(u64, u64, u64)> {
+        // A phrase that ends in a later bucket is taken a bucket at a time, so no step scans.
+        let (bucket, offset) = (position >> (self.low_bits + 8), self.offset_in_bucket(position));
+        let last = self.table.get(bucket + 1)?;
+        // The phrase before may have ended exactly where this bucket starts.
+        phrase += u64::from(offset == 0 && phrase < last && self.end(phrase)? == 0);
+        Some(match phrase < last {
+            true => (self.end(phrase)?.checked_sub(offset)?, phrase, phrase + 1),
+            false => (self.bucket_size() - offset, phrase, phrase),
+        })
+    }
+}
+
+/// The low bits that make `count` ends in a text of `length` smallest, at up to 20 a bucket.
+pub(crate) fn low_bits(count: u64, length: u64) -> u32 {
+    let bucket = (length / count.max(1)).saturating_mul(20).max(1);
+    bucket.ilog2().saturating_sub(8).min(MAX_LOW_BITS)
+}
+
+/// The section for these phrases.
+pub(crate) fn write(phrases: &[Phrase], next_length: u64) -> Vec<u8> {
+    let mut fields = Writer::default();
+    write_fields(&mut fields, phrases, width_of(next_length.saturating_sub(1)));
+    fields.finish()
+}
+
+pub(crate) fn write_fields(fields: &mut Writer, phrases: &[Phrase], shift_width: u32) {
+    let ends: Vec<u64> = ends(phrases).collect();
+    let (count, length) = (ends.len() as u64, ends.last().copied().unwrap_or(0));
+    let low_bits = low_bits(count, length);
+    let mut before = 0;
+    let table = (0..(length >> (low_bits + 8)) + 2).map(|bucket| {
+        before += ends[before..].iter().take_while(|&&end| end >> (low_bits + 8) < bucket).count();
+        before as u64
+    });
+
+    fields.number(length);
+    fields.number(count);
+    fields.number(low_bits.into());
+    fields.packed(width_of(count), table);
+    fields.array(8, ends.iter().map(|end| end >> low_bits));
+    fields.packed(low_bits, ends.iter().map(|end| end & mask(low_bits)));
+    fields.packed(shift_width, shifts(phrases));
+}

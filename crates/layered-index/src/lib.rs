@@ -1,0 +1,45 @@
+//! Random access to grammar-compressed bytes at about the speed of memory, from one mappable file.
+//!
+//! An [`Index`] is a few layers over a pool of packed letters. Each layer is a list of phrases that
+//! says where a text's bytes lie in the next, shorter text. Only the last text, the pool, is stored.
+//! A query takes one table look-up and one vector compare in each layer.
+//!
+//! ```
+//! use grammar_core::{Builder, Run};
+//! use layered_index::{BuildOptions, Index};
+//!
+//! // "ab" a trillion times.
+//! let mut builder = Builder::new();
+//! let letters = [builder.terminal(97)?, builder.terminal(98)?];
+//! let ab = builder.rule(letters)?;
+//! let start = builder.rule([Run::new(ab, 1_000_000_000_000)])?;
+//! let index = Index::build(&builder.finish(start)?, &BuildOptions::default())?;
+//!
+//! assert!(index.as_bytes().len() < 10_000);
+//! assert_eq!(index.get(1_999_999_999_999), Some(b'b'));
+//! let mut bytes = [0; 5];
+//! index.extract_into(1_000_000_000_000, &mut bytes)?;
+//! assert_eq!(&bytes, b"ababa");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Limits
+//!
+//! An index cannot be changed, and its text is made of bytes. Text without repeats is only
+//! bit-packed, so a general compressor makes it smaller. [`Index::open`] maps its file, which must
+//! not be truncated or written in place while it is open; [`Index::save`] does neither.
+
+mod build;
+mod error;
+mod file;
+mod index;
+mod layer;
+mod options;
+mod plan;
+mod pool;
+mod query;
+
+pub use error::Error;
+pub use index::{Component, Index};
+pub use options::{BuildOptions, MAX_LAYERS, Profile, Target};
+pub use succinct_child::kernel::{Kernel, NoSuchKernel};

@@ -1,0 +1,128 @@
+//! The pool: the last text, bit-packed.
+//!
+//! It has two regions, each with its own alphabet. Stretches with rare letters go to the second, so
+//! that a few N's do not cost a genome its two bits a base. No phrase spans both.
+
+use succinct_child::kernel::{LANES, Simd, Unpacker};
+
+use crate::Error;
+use crate::file::fields::{Reader, Writer};
+use crate::file::mapping::View;
+use crate::file::packed::width_of;
+
+#[derive(Clone)]
+pub(crate) struct Region {
+    /// The position of the region's first letter.
+    start: u64,
+    codes: View,
+    unpacker: Unpacker,
+}
+
+#[derive(Clone)]
+pub(crate) struct Pool {
+    regions: [Region; 2],
+    pub(crate) length: u64,
+}
+
+impl Region {
+    fn read(fields: &mut Reader, start: u64) -> Result<(Self, u64), Error> {
+        let length = fields.number("length", 0..=u64::MAX - start)?;
+        let width = fields.number("letter width", 1..=8)? as u32;
+        let letters = fields.array("alphabet", if width < 8 { 1 << width } else { 0 }, 8)?;
+        let unpacker =
+            Unpacker::new(width, letters.bytes()).ok_or_else(|| fields.invalid("alphabet"))?;
+        let codes = fields.array("letters", length, width)?;
+        Ok((Self { start, codes, unpacker }, start + length))
+    }
+
+    #[inline(always)]
+    fn bit(&self, position: u64) -> u64 {
+        position.wrapping_sub(self.start).wrapping_mul(self.unpacker.width().into())
+    }
+
+    #[inline(always)]
+    pub(crate) fn letter(&self, position: u64) -> Option<u8> {
+        let bit = self.bit(position);
+        let codes = u16::from_le_bytes(*self.codes.window(bit / 8)?);
+        Some(self.unpacker.letter(u64::from(codes) >> (bit % 8)))
+    }
+
+    /// The letters from `position` on. Those past the region's end are meaningless.
+    #[inline(always)]
+    pub(crate) fn letters(&self, simd: impl Simd, position: u64) -> Option<[[u8; LANES]; 2]> {
+        let bit = self.bit(position);
+        let codes: &[u8; 2 * LANES] = self.codes.window(bit / 8)?;
+        let later = codes.get(LANES / 8 * self.unpacker.width() as usize..)?;
+        Some([
+            simd.unpack(&self.unpacker, codes.first_chunk()?, bit as u32),
+            simd.unpack(&self.unpacker, later.first_chunk()?, bit as u32),
+        ])
+    }
+}
+
+impl Pool {
+    pub(crate) fn read(fields: &mut Reader) -> Result<Self, Error> {
+        let (first, split) = Region::read(fields, 0)?;
+        let (second, length) = Region::read(fields, split)?;
+        Ok(Self { regions: [first, second], length })
+    }
+
+    /// The position at which the second region starts.
+    pub(crate) fn split(&self) -> u64 {
+        self.regions[1].start
+    }
+
+    #[inline(always)]
+    pub(crate) fn region(&self, position: u64) -> &Region {
+        &self.regions[usize::from(position >= self.split())]
+    }
+
+    /// Whether the pool is one region of plain bytes.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.regions[0].unpacker.width() == 8 && self.split() == self.length
+    }
+
+    /// The first region's storage, which is the text itself if the pool [is plain](Self::is_plain).
+    #[inline(always)]
+    pub(crate) fn plain(&self) -> &View {
+        &self.regions[0].codes
+    }
+}
+
+/// How often each byte occurs.
+pub(crate) fn histogram(text: &[u8]) -> [u64; 256] {
+    // Separate tables keep runs of one letter from waiting on one counter.
+    let mut tables = [[0; 256]; 4];
+    for chunk in text.chunks(4) {
+        chunk.iter().zip(&mut tables).for_each(|(&byte, table)| table[usize::from(byte)] += 1);
+    }
+    std::array::from_fn(|byte| tables.iter().map(|table| table[byte]).sum())
+}
+
+/// The bits that tell `letters` letters apart, and at least 1.
+pub(crate) fn width_for(letters: usize) -> u32 {
+    width_of(letters.saturating_sub(1) as u64).max(1)
+}
+
+/// The section for a pool whose second region starts at `split`.
+///
+/// A region that needs more than `widest` bits a letter is stored as plain bytes.
+pub(crate) fn write(text: &[u8], split: usize, widest: u32) -> Vec<u8> {
+    let mut fields = Writer::default();
+    for region in [&text[..split], &text[split..]] {
+        let counts = histogram(region);
+        let mut letters: Vec<u8> =
+            (0..=255).filter(|&byte| counts[usize::from(byte)] > 0).collect();
+        let width = Some(width_for(letters.len())).filter(|&width| width <= widest).unwrap_or(8);
+        let mut codes: [u8; 256] = std::array::from_fn(|byte| byte as u8);
+        fields.number(region.len() as u64);
+        fields.number(width.into());
+        if width < 8 {
+            (0..).zip(&letters).for_each(|(code, &byte)| codes[usize::from(byte)] = code);
+            letters.resize(1 << width, 0);
+            fields.array(8, letters.into_iter().map(u64::from));
+        }
+        fields.array(width, region.iter().map(|&byte| codes[usize::from(byte)].into()));
+    }
+    fields.finish()
+}

@@ -1,0 +1,110 @@
+//! Saving, opening, and files that are damaged or forged.
+
+use grammar_core::testing::families;
+use layered_index::{BuildOptions, Error, Index, Kernel, Target};
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::{PROFILES, build, check, history};
+
+/// Makes both checksums match, as the format page defines them.
+fn reseal(file: &mut [u8]) {
+    let count = u32::from_le_bytes(file[20..24].try_into().unwrap()) as usize;
+    let body = (40 + 24 * count).min(file.len());
+    let checksum = xxh3_64(&file[body..]);
+    file[32..40].copy_from_slice(&checksum.to_le_bytes());
+    let checksum = xxh3_64(&file[16..body]);
+    file[8..16].copy_from_slice(&checksum.to_le_bytes());
+}
+
+fn sample(target: Target) -> Vec<u8> {
+    build(&history(1000, 40, b"ACGT", b"ACGTN"), target).unwrap().as_bytes().to_vec()
+}
+
+#[test]
+fn a_saved_index_opens_and_outlives_its_replacement() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("x.grax");
+    let grammar = history(4000, 50, b"ACGT", b"N");
+    let text = grammar.expand_bytes().unwrap();
+    let mut options = BuildOptions::default();
+    options.text_checksum = Some(xxh3_64(&text));
+    options.sections = vec![(600, b"mine".to_vec())];
+    Index::build(&grammar, &options).unwrap().save(&path).unwrap();
+    let opened = [Index::open(&path).unwrap(), Index::open_unverified(&path).unwrap()];
+    build(&families::literal(b"other"), Target::default()).unwrap().save(&path).unwrap();
+    for index in opened {
+        check(&index, &text);
+        assert_eq!((index.section(600), index.section(601)), (Some(&b"mine"[..]), None));
+    }
+    check(&Index::open(&path).unwrap(), b"other");
+    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+}
+
+#[test]
+fn every_flipped_bit_and_truncation_is_refused() {
+    let file = sample(Target::Layers(2));
+    for bit in 0..8 * file.len() {
+        let mut damaged = file.clone();
+        damaged[bit / 8] ^= 1 << (bit % 8);
+        assert!(Index::from_bytes(damaged).is_err(), "bit {bit}");
+    }
+    for length in 1..file.len() {
+        let error = Index::from_bytes(file[..length].to_vec()).unwrap_err();
+        assert!(matches!(error, Error::Truncated { .. }), "{length}: {error}");
+    }
+    assert!(Index::from_bytes([&file[..], b"\n"].concat()).is_err());
+}
+
+#[test]
+fn foreign_and_newer_files_are_named() {
+    let open = |change: fn(&mut Vec<u8>)| {
+        let mut file = sample(Target::Layers(1));
+        change(&mut file);
+        reseal(&mut file);
+        Index::from_bytes(file).unwrap_err()
+    };
+    assert!(matches!(open(|file| file[0] = b'>'), Error::NotAnIndex));
+    assert!(matches!(open(|file| file[16] = 2), Error::NewerVersion(2)));
+    assert!(matches!(open(|file| file[40] = 99), Error::NewerSection(99)));
+    assert!(matches!(Index::from_bytes(Vec::new()), Err(Error::NotAnIndex)));
+}
+
+#[test]
+fn verify_finds_a_wrong_text() {
+    let mut options = BuildOptions::default();
+    options.text_checksum = Some(xxh3_64(b"hallo"));
+    let index = Index::build(&families::literal(b"hello"), &options).unwrap();
+    assert!(index.verify().unwrap_err().to_string().contains("the text does not match"));
+}
+
+#[test]
+fn forged_files_never_panic_and_answer_consistently_once_verified() {
+    let mut rng = fastrand::Rng::with_seed(11);
+    let (mut opened, mut caught) = (0, 0);
+    for file in [sample(Target::Layers(1)), sample(Target::Layers(3)), sample(PROFILES[2])] {
+        for _ in 0..2500 {
+            let mut forged = file.clone();
+            let at = rng.usize(16..file.len() - 8);
+            match rng.u8(..3) {
+                0 => forged[at] ^= 1 << rng.u8(..8),
+                1 => forged[at & !7..][..8].fill([0, 255][at % 2]),
+                _ => forged[at & !7..][..8].copy_from_slice(&(1u64 << rng.u8(..64)).to_le_bytes()),
+            }
+            reseal(&mut forged);
+            let Ok(index) = Index::from_bytes(forged) else { continue };
+            let sound = index.verify().is_ok();
+            (opened, caught) = (opened + 1, caught + usize::from(!sound));
+            for kernel in Kernel::available() {
+                let index = index.clone().with_kernel(kernel);
+                let start = rng.u64(..=index.len().saturating_sub(300));
+                let positions: Vec<u64> = (start..start + 300).collect();
+                let (mut many, mut range) = ([0; 300], [0; 300]);
+                let single: Option<Vec<u8>> = positions.iter().map(|&at| index.get(at)).collect();
+                let answered = index.get_many(&positions, &mut many).is_ok()
+                    & index.extract_into(start, &mut range).is_ok();
+                assert!(!sound || (answered && many == range && single.unwrap() == range));
+            }
+        }
+    }
+    assert!(opened > 1000 && caught > 100, "{opened} opened, {caught} caught");
+}

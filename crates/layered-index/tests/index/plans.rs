@@ -1,0 +1,79 @@
+//! The planner keeps its promises about size.
+
+use grammar_core::Builder;
+use grammar_core::testing::{families, texts};
+use layered_index::{Error, Index, MAX_LAYERS, Target};
+
+use crate::{PROFILES, build, check, history};
+
+fn size(index: &Index) -> u64 {
+    index.as_bytes().len() as u64
+}
+
+#[test]
+fn profiles_trade_layers_for_size() {
+    let grammar = history(60_000, 3000, b"abcdefghijklmnopqrstuvwxyz", b"abc");
+    let [fast, balanced, small] = PROFILES.map(|target| build(&grammar, target).unwrap());
+    assert!(size(&fast) >= size(&balanced) && size(&balanced) > size(&small));
+    assert!(fast.layers() <= balanced.layers() && balanced.layers() < small.layers());
+    assert!(size(&balanced) < grammar.text_length() / 200);
+    assert_eq!(small.components().iter().map(|part| part.bytes).sum::<u64>(), size(&small));
+}
+
+#[test]
+fn a_budget_is_met_or_names_the_least() {
+    let grammar = history(8000, 500, b"ACGT", b"ACGT");
+    let Err(Error::OverBudget { least, .. }) = build(&grammar, Target::Budget(100)) else {
+        panic!("100 bytes hold no index");
+    };
+    let mut layers = MAX_LAYERS;
+    for budget in [least, least * 2, least * 8, grammar.text_length()] {
+        let index = build(&grammar, Target::Budget(budget)).unwrap();
+        assert!(size(&index) <= budget && index.layers() <= layers);
+        layers = index.layers();
+    }
+    assert_eq!(layers, 0);
+}
+
+#[test]
+fn text_without_repeats_is_only_packed() {
+    let all: Vec<u8> = (0..=255).collect();
+    for (alphabet, bits) in [(&all[..], 8), (&all[..100], 7), (&all[..4], 2)] {
+        let grammar = families::literal(&texts::random(300_000, alphabet, 3));
+        for target in PROFILES {
+            assert!(size(&build(&grammar, target).unwrap()) < 300_000 * bits / 8 + 1024);
+        }
+    }
+}
+
+#[test]
+fn a_few_rare_letters_do_not_widen_the_rest() {
+    let mut text = texts::random(400_000, b"ACGT", 5);
+    (0..40).for_each(|i| text[i * 9973] = b"NRYKMSWBDHV"[i % 11]);
+    let index = build(&families::literal(&text), Target::default()).unwrap();
+    check(&index, &text);
+    assert!(size(&index) < 102_000);
+}
+
+#[test]
+fn the_file_does_not_depend_on_the_threads() {
+    let grammar = history(8000, 500, b"ACGT", b"ACGTN");
+    let [one, many] = [1, 5].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| build(&grammar, Target::default()).unwrap())
+    });
+    assert_eq!(one.as_bytes(), many.as_bytes());
+}
+
+#[test]
+fn impossible_builds_are_refused() {
+    let huge = families::thue_morse(60);
+    assert!(matches!(build(&huge, Target::Layers(0)), Err(Error::TooLarge(_))));
+    assert!(matches!(build(&huge, Target::Layers(65)), Err(Error::TooManyLayers(65))));
+    let mut builder = Builder::new();
+    let wide = builder.terminal(256).unwrap();
+    assert!(matches!(
+        build(&builder.finish(wide).unwrap(), PROFILES[1]),
+        Err(Error::NotAByte(256))
+    ));
+}

@@ -1,0 +1,61 @@
+//! Every kernel of this CPU against the definitions.
+
+use std::array;
+
+use fastrand::Rng;
+
+use super::{Kernel, LANES, Routine, Simd, Unpacker};
+
+struct Check;
+
+impl Routine<(), u64, Kernel> for Check {
+    #[inline(always)]
+    fn run<S: Simd>(simd: S, (): &(), seed: u64) -> Kernel {
+        let mut rng = Rng::with_seed(seed);
+        let (key, turn) = (rng.u16(..), rng.usize(..=LANES));
+        let words: [u16; LANES] = array::from_fn(|i| match i.cmp(&turn) {
+            std::cmp::Ordering::Less => key.wrapping_sub([0, 0x7FFF, rng.u16(..0x8000)][i % 3]),
+            std::cmp::Ordering::Equal => key.wrapping_add([1, 0x8000, 77][seed as usize % 3]),
+            std::cmp::Ordering::Greater => rng.u16(..),
+        });
+        let lanes = array::from_fn(|i| words[i / 2].to_le_bytes()[i % 2]);
+        assert_eq!(simd.first_word_ahead(&lanes, key), turn);
+
+        let key = rng.u8(..);
+        let bytes: [u8; LANES] = array::from_fn(|i| rng.u8(..=if i < turn { key } else { 255 }));
+        let above = bytes.iter().position(|&byte| byte > key).unwrap_or(LANES);
+        assert_eq!(simd.first_byte_above(&bytes, key), above);
+        let equal = (0..LANES).map(|i| u32::from(bytes[i] == bytes[3]) << i).sum();
+        assert_eq!(simd.equal_bytes(&bytes, bytes[3]), equal);
+
+        let packed: [u8; LANES] = array::from_fn(|_| rng.u8(..));
+        let letters: [u8; 128] = array::from_fn(|_| rng.u8(..));
+        let (width, skip) = (1 + seed as usize % 7, rng.usize(..8));
+        let bit = |at: usize| usize::from(packed[at / 8] >> (at % 8) & 1);
+        let code = |i: usize| (0..width).map(|b| bit(skip + i * width + b) << b).sum::<usize>();
+        let unpacker = Unpacker::new(width as u32, &letters).unwrap();
+        assert_eq!(
+            simd.unpack(&unpacker, &packed, skip as u32),
+            array::from_fn(|i| letters[code(i)])
+        );
+        assert_eq!(simd.unpack(&Unpacker::new(8, &[]).unwrap(), &packed, 0), packed);
+        simd.kernel()
+    }
+}
+
+#[test]
+fn every_kernel_follows_the_definitions() {
+    for kernel in Kernel::available() {
+        for seed in 0..if cfg!(miri) { 40 } else { 3000 } {
+            assert_eq!(kernel.entry::<Check, _, _, _>().call(&(), seed), kernel);
+        }
+    }
+}
+
+#[test]
+fn kernels_are_found_by_name() {
+    for kernel in Kernel::available() {
+        assert_eq!(kernel.to_string().parse(), Ok(kernel));
+    }
+    assert!("mmx".parse::<Kernel>().unwrap_err().to_string().ends_with("portable"));
+}
