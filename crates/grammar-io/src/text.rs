@@ -15,7 +15,8 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
         [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, b'\t'..=b'~', ..] => utf32(bytes, u32::from_be_bytes)?,
         [0xff, 0xfe, ..] | [b'\t'..=b'~', 0, ..] => utf16(bytes, u16::from_le_bytes)?,
         [0xfe, 0xff, ..] | [0, b'\t'..=b'~', ..] => utf16(bytes, u16::from_be_bytes)?,
-        _ => String::from_utf8_lossy(bytes),
+        // Decoding could triple the size of a binary file, so stop at the zero that gives it away.
+        _ => String::from_utf8_lossy(bytes.split_inclusive(|&b| b == 0).next().unwrap_or(bytes)),
     };
     if let Some(offset) = text.find('\0') {
         let why = "binary data, where a grammar in text (.slg or MR-RePair) was expected";
