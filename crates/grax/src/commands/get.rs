@@ -1,0 +1,41 @@
+//! `grax get`.
+
+use anyhow::{Context, Result, ensure};
+
+use crate::args::UsageError;
+use crate::index_file::IndexArgs;
+use crate::input::is_dash;
+use crate::queries;
+
+/// Print the byte at each position, in decimal, one a line
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  grax get history.grax 0 1000000
+  seq 0 4096 1000000 | grax get history.grax")]
+pub(crate) struct Args {
+    #[command(flatten)]
+    index: IndexArgs,
+    /// Byte offsets from 0 [default: read them from standard input]
+    #[arg(value_name = "POS")]
+    positions: Vec<u64>,
+}
+
+impl Args {
+    pub(crate) fn run(self) -> Result<()> {
+        ensure!(
+            !(self.positions.is_empty() && is_dash(&self.index.index)),
+            UsageError("the index is standard input, so give the positions as arguments")
+        );
+        let file = self.index.open()?;
+        let decimal: Vec<String> = (0..=u8::MAX).map(|byte| format!("{byte}\n")).collect();
+        let mut bytes = Vec::new();
+        let check = |position| file.check_position(position);
+        queries::answer_all(&self.positions, check, |positions, lines| {
+            bytes.resize(positions.len(), 0);
+            file.index.get_many(positions, &mut bytes).with_context(|| file.name.clone())?;
+            lines.extend(bytes.iter().flat_map(|&byte| decimal[usize::from(byte)].bytes()));
+            Ok(())
+        })
+    }
+}

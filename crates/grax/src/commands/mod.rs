@@ -1,0 +1,78 @@
+//! The list of commands. A command's help is the documentation of its `Args`.
+
+mod build;
+mod cat;
+mod completions;
+mod extract;
+mod get;
+mod grammar;
+mod info;
+mod verify;
+
+use anyhow::Result;
+
+/// Compress repetitive data into an index, and read any part of it without unpacking the rest
+#[derive(clap::Parser)]
+#[command(
+    name = "grax",
+    version,
+    after_help = "\
+Examples:
+  grax build history.txt -o history.grax    Compress and index a file
+  grax get history.grax 0 1000000           Two bytes, in decimal
+  grax extract history.grax 1000000 80      80 bytes from position 1000000
+  grax cat history.grax > history.txt       The whole file
+
+Positions are byte offsets from 0. The exit status is 0 for success, 1 for bad data or a
+query out of range, and 2 for bad usage."
+)]
+pub(crate) enum Cli {
+    Build(build::Args),
+    Get(get::Args),
+    Extract(extract::Args),
+    Cat(cat::Args),
+    Info(info::Args),
+    Verify(verify::Args),
+    #[command(subcommand)]
+    Grammar(grammar::Command),
+    Completions(completions::Args),
+}
+
+impl Cli {
+    pub(crate) fn run(self) -> Result<()> {
+        match self {
+            Self::Build(args) => args.run(),
+            Self::Get(args) => args.run(),
+            Self::Extract(args) => args.run(),
+            Self::Cat(args) => args.run(),
+            Self::Info(args) => args.run(),
+            Self::Verify(args) => args.run(),
+            Self::Grammar(command) => command.run(),
+            Self::Completions(args) => args.run(),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::{Command, CommandFactory, Parser};
+
+    use super::Cli;
+
+    fn check_examples(command: &Command) {
+        let help = command.get_after_help().expect("every command has examples").to_string();
+        let examples: Vec<_> = help.lines().filter_map(|line| line.split_once(" grax ")).collect();
+        assert!(!examples.is_empty(), "{} has no example", command.get_name());
+        for (_, example) in examples {
+            let words = example.split(' ').take_while(|word| !["", "|", "<", ">"].contains(word));
+            assert!(Cli::try_parse_from(["grax"].into_iter().chain(words)).is_ok(), "{example}");
+        }
+        command.get_subcommands().for_each(check_examples);
+    }
+
+    #[test]
+    fn every_command_has_examples_that_parse() {
+        Cli::command().debug_assert();
+        check_examples(&Cli::command());
+    }
+}

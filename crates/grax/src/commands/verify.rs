@@ -1,0 +1,28 @@
+//! `grax verify`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+
+use crate::index_file::IndexFile;
+use crate::progress;
+use crate::report::note;
+
+/// Check all of an index, and its text against the stored checksum if there is one
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  grax verify history.grax")]
+pub(crate) struct Args {
+    /// A file that `grax build` wrote, or - for standard input
+    index: PathBuf,
+}
+
+impl Args {
+    pub(crate) fn run(self) -> Result<()> {
+        let IndexFile { index, name } = IndexFile::open(&self.index, true)?;
+        progress::spin("verifying", || index.verify()).with_context(|| name.clone())?;
+        note(format_args!("{name}: ok"));
+        Ok(())
+    }
+}

@@ -1,0 +1,84 @@
+//! The index that a reading command is given.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use layered_index::Index;
+
+use crate::input::{self, Input, is_dash};
+use crate::output::{self, refuse_input_as_output};
+use crate::report::count;
+
+#[derive(clap::Args)]
+pub(crate) struct IndexArgs {
+    /// A file that `grax build` wrote, or - for standard input
+    #[arg(value_name = "INDEX")]
+    pub(crate) index: PathBuf,
+    /// Skip the checksums, so that a very large index opens at once
+    #[arg(long)]
+    no_verify: bool,
+}
+
+impl IndexArgs {
+    pub(crate) fn open(&self) -> Result<IndexFile> {
+        IndexFile::open(&self.index, !self.no_verify)
+    }
+}
+
+/// An open index, and what messages call it.
+pub(crate) struct IndexFile {
+    pub(crate) index: Index,
+    pub(crate) name: String,
+}
+
+impl IndexFile {
+    pub(crate) fn open(path: &Path, verify: bool) -> Result<Self> {
+        refuse_input_as_output(path, Path::new("-"))?;
+        let name = input::name(path);
+        ensure!(!path.is_dir(), "{name}: this is a folder, not an index");
+        let index = if is_pipe(path) {
+            Index::from_bytes(Input::open(path)?.read_all()?)
+        } else if verify {
+            Index::open(path)
+        } else {
+            Index::open_unverified(path)
+        };
+        Ok(Self { index: index.with_context(|| name.clone())?, name })
+    }
+
+    pub(crate) fn check_position(&self, position: u64) -> Result<()> {
+        ensure!(
+            position < self.index.len(),
+            "position {position} is out of range: the text of {} has {}, counted from 0",
+            self.name,
+            count(self.index.len(), "byte")
+        );
+        Ok(())
+    }
+
+    /// Streams part of the text to standard output, or nothing if the part is out of range.
+    pub(crate) fn print_range(&self, start: u64, length: u64) -> Result<()> {
+        ensure!(
+            start.checked_add(length).is_some_and(|end| end <= self.index.len()),
+            "{} from position {start} is out of range: the text of {} has {}",
+            count(length, "byte"),
+            self.name,
+            count(self.index.len(), "byte")
+        );
+        match self.index.write_range(start, length, &mut output::stdout()?) {
+            Err(layered_index::Error::Io(error)) => Err(error.into()),
+            other => other.with_context(|| self.name.clone()),
+        }
+    }
+}
+
+/// Whether `path` must be read into memory, since it cannot be mapped.
+fn is_pipe(path: &Path) -> bool {
+    #[cfg(unix)]
+    if let Ok(metadata) = path.metadata()
+        && std::os::unix::fs::FileTypeExt::is_fifo(&metadata.file_type())
+    {
+        return true;
+    }
+    is_dash(path)
+}

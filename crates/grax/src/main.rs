@@ -1,0 +1,44 @@
+//! The `grax` command: arguments, files, progress and messages around the libraries.
+//!
+//! ```text
+//! grax build history.txt -o history.grax
+//! grax extract history.grax 1000000 80
+//! ```
+//!
+//! Each command is one module under `commands`, with an `Args` struct and its `run` method.
+#![forbid(unsafe_code)]
+
+mod args;
+mod commands;
+mod grammar_file;
+mod index_file;
+mod input;
+mod output;
+mod progress;
+mod queries;
+mod report;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::args::UsageError;
+use crate::commands::Cli;
+
+fn main() -> ExitCode {
+    match Cli::parse().run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) => {
+            report::note(format_args!("grax: {error:#}"));
+            ExitCode::from(if error.is::<UsageError>() { 2 } else { 1 })
+        }
+    }
+}
+
+/// Whether the reader has seen enough, as `head` does.
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
+    causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
+}
