@@ -1,0 +1,77 @@
+//! `cargo xtask integration`: drives the built `grax` end to end on generated data.
+//!
+//! Each area is a module with a `TESTS` list. A test gets a fresh [`Sandbox`], and fails by panic.
+
+/// Lists test functions with their names.
+macro_rules! tests {
+    ($($test:ident),* $(,)?) => {
+        pub(super) const TESTS: &[super::Test] = &[$((stringify!($test), $test)),*];
+    };
+}
+
+mod bad_input;
+mod grammars;
+mod indexes;
+#[cfg(unix)]
+mod outputs;
+mod sandbox;
+mod usage;
+
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+use std::{env, fs, panic};
+
+use anyhow::{Context, Result, ensure};
+
+use self::sandbox::Sandbox;
+
+type Test = (&'static str, fn(&Sandbox));
+
+const AREAS: &[(&str, &[Test])] = &[
+    ("indexes", indexes::TESTS),
+    ("grammars", grammars::TESTS),
+    ("bad_input", bad_input::TESTS),
+    #[cfg(unix)]
+    ("outputs", outputs::TESTS),
+    ("usage", usage::TESTS),
+];
+
+pub(crate) fn run(args: &[&str]) -> Result<()> {
+    let (grax, filters) = match args {
+        ["--grax", path, rest @ ..] => (fs::canonicalize(path).context(path.to_string())?, rest),
+        _ => (build_grax()?, args),
+    };
+    let (mut passed, mut failed) = (0, 0);
+    for (area, tests) in AREAS {
+        for (test, body) in *tests {
+            let name = format!("{area}::{test}");
+            if filters.is_empty() || filters.iter().any(|filter| name.contains(filter)) {
+                let sandbox = Sandbox::new(&grax)?;
+                let is_ok = panic::catch_unwind(|| body(&sandbox)).is_ok();
+                println!("{name} ... {}", if is_ok { "ok" } else { "FAILED" });
+                *(if is_ok { &mut passed } else { &mut failed }) += 1;
+            }
+        }
+    }
+    ensure!(passed + failed > 0, "no test's name contains any of {filters:?}");
+    println!("{passed} passed, {failed} failed");
+    if failed > 0 {
+        // An error would print a message after the closing line.
+        std::process::exit(1);
+    }
+    Ok(())
+}
+
+/// Builds `grax` in the development profile, whose overflow checks make the tests stricter.
+fn build_grax() -> Result<PathBuf> {
+    let output = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()))
+        .args(["build", "--package", "grax", "--message-format", "json-render-diagnostics"])
+        .stderr(Stdio::inherit())
+        .output()
+        .context("cannot run cargo")?;
+    ensure!(output.status.success(), "grax does not build");
+    serde_json::Deserializer::from_slice(&output.stdout)
+        .into_iter::<serde_json::Value>()
+        .find_map(|message| message.ok()?["executable"].as_str().map(PathBuf::from))
+        .context("cargo named no executable")
+}

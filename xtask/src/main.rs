@@ -1,0 +1,37 @@
+//! The workspace's own commands. Each is one module with a `run` function.
+#![forbid(unsafe_code)]
+
+mod demo;
+mod history;
+mod integration;
+
+use std::env;
+use std::process::ExitCode;
+
+const USAGE: &str = "\
+Usage: cargo xtask COMMAND
+
+Commands:
+  demo [MEGABYTES]                     Index a generated text, check it, and time its queries
+  integration [--grax PATH] [NAME...]  Test grax end to end; NAMEs pick tests by substring";
+
+fn main() -> ExitCode {
+    let args: Vec<String> = env::args().skip(1).collect();
+    let args: Vec<&str> = args.iter().map(String::as_str).collect();
+    let result = match args[..] {
+        ["help" | "--help" | "-h"] | [_, "--help" | "-h"] => {
+            println!("{USAGE}");
+            Ok(())
+        }
+        ["demo", ref rest @ ..] => demo::run(rest),
+        ["integration", ref rest @ ..] => integration::run(rest),
+        _ => {
+            eprintln!("{USAGE}");
+            return ExitCode::from(2);
+        }
+    };
+    result.map(|()| ExitCode::SUCCESS).unwrap_or_else(|error| {
+        eprintln!("xtask: {error:#}");
+        ExitCode::FAILURE
+    })
+}
