@@ -36,7 +36,7 @@ impl IndexFile {
         refuse_input_as_output(path, Path::new("-"))?;
         let name = input::name(path);
         ensure!(!path.is_dir(), "{name}: this is a folder, not an index");
-        let index = if is_pipe(path) {
+        let index = if is_dash(path) {
             Index::from_bytes(Input::open(path)?.read_all()?)
         } else if verify {
             Index::open(path)
@@ -70,15 +70,4 @@ impl IndexFile {
             other => other.with_context(|| self.name.clone()),
         }
     }
-}
-
-/// Whether `path` must be read into memory, since it cannot be mapped.
-fn is_pipe(path: &Path) -> bool {
-    #[cfg(unix)]
-    if let Ok(metadata) = path.metadata()
-        && std::os::unix::fs::FileTypeExt::is_fifo(&metadata.file_type())
-    {
-        return true;
-    }
-    is_dash(path)
 }

@@ -117,7 +117,8 @@ fn permissions_follow_the_umask_or_the_earlier_file(sandbox: &Sandbox) {
 }
 
 fn links_and_streams_are_written_through(sandbox: &Sandbox) {
-    sandbox.indexed_text();
+    let text = sandbox.indexed_text();
+    sandbox.shell("cat text.grax | grax cat /dev/stdin").prints(text);
     let index = sandbox.read("text.grax");
     fs::create_dir(sandbox.path("folder")).unwrap();
     symlink("target", sandbox.path("folder/link")).unwrap();
