@@ -46,6 +46,16 @@ impl<'a> Reader<'a> {
     /// An array that starts with its width.
     pub(crate) fn packed(&mut self, field: &str, count: u64) -> Result<Packed, Error> {
         let width = self.number(field, 0..=64)? as u32;
+        self.packed_as(field, count, width)
+    }
+
+    /// An array whose width is known.
+    pub(crate) fn packed_as(
+        &mut self,
+        field: &str,
+        count: u64,
+        width: u32,
+    ) -> Result<Packed, Error> {
         Packed::new(self.array(field, count, width)?, width).ok_or_else(|| self.invalid(field))
     }
 }

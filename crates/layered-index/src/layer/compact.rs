@@ -9,7 +9,7 @@ use super::{Phrase, Search, ends, shifts};
 use crate::Error;
 use crate::file::fields::{Reader, Writer};
 use crate::file::mapping::View;
-use crate::file::packed::{Packed, mask, width_of};
+use crate::file::packed::{Packed, width_of};
 
 const MAX_LOW_BITS: u32 = 55;
 
@@ -32,7 +32,7 @@ impl CompactLayer {
         let low_bits = fields.number("bucket size", 0..=MAX_LOW_BITS.into())? as u32;
         let table = fields.packed("table", (length >> (low_bits + 8)) + 2)?;
         let middles = fields.array("middle bytes", count, 8)?;
-        let lows = fields.packed("low bits", count)?;
+        let lows = fields.packed_as("low bits", count, low_bits)?;
         let shifts = fields.packed("shifts", count)?;
         Ok(Self { low_bits, table, middles, lows, shifts, length, count })
     }
@@ -147,6 +147,6 @@ pub(crate) fn write_fields(fields: &mut Writer, phrases: &[Phrase], shift_width:
     fields.number(low_bits.into());
     fields.packed(width_of(count), table);
     fields.array(8, ends.iter().map(|end| end >> low_bits));
-    fields.packed(low_bits, ends.iter().map(|end| end & mask(low_bits)));
+    fields.array(low_bits, ends.iter().copied());
     fields.packed(shift_width, shifts(phrases));
 }

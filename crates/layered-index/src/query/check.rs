@@ -35,6 +35,7 @@ impl Routine<Engine, usize, Option<()>> for CheckLayer {
             let target = layer.follow(current, position)?;
             let limit = if target < split { split } else { next_length };
             let sound = target.checked_add(part)? <= limit
+                && layer.follow(current, end - 1)? == target + (part - 1)
                 && current < engine.layers[depth].phrase_count()
                 && layer.find(simd, position)? == current
                 && layer.find(simd, end - 1)? == current;

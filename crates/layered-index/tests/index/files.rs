@@ -102,7 +102,10 @@ fn forged_files_never_panic_and_answer_consistently_once_verified() {
                 let single: Option<Vec<u8>> = positions.iter().map(|&at| index.get(at)).collect();
                 let answered = index.get_many(&positions, &mut many).is_ok()
                     & index.extract_into(start, &mut range).is_ok();
-                assert!(!sound || (answered && many == range && single.unwrap() == range));
+                assert!(
+                    !sound || (answered && many == range && single.unwrap() == range),
+                    "byte {at}"
+                );
             }
         }
     }
