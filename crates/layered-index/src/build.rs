@@ -23,7 +23,9 @@ pub(crate) fn build(grammar: &Grammar, options: &BuildOptions) -> Result<Vec<u8>
     let planner = Planner::new(grammar)?;
     match options.target {
         Target::Profile(profile) => encode(&planner.plan_for(profile), options),
-        Target::Layers(layers) => encode(&planner.plans(Encoding::Fast)[layers], options),
+        Target::Layers(layers) => {
+            encode(&planner.plans(Encoding::Fast).swap_remove(layers).refined(), options)
+        }
         Target::Budget(budget) => fastest_within(&planner, budget, options),
     }
 }
@@ -37,11 +39,12 @@ fn fastest_within(
     // A compact layer takes about half as long again as a fast one.
     let time = |plan: &Plan| plan.layers * if plan.encoding == Encoding::Fast { 2 } else { 3 };
     let mut plans = [planner.plans(Encoding::Fast), planner.plans(Encoding::Compact)].concat();
-    // An estimate can be too high, so only the real size rules a near miss out.
-    plans.retain(|plan| time(plan) < time(&smallest) && plan.estimated_bytes() / 2 <= budget);
+    // Estimates are rough, and more so before refining, so only the real size rules a near miss out.
+    plans.retain(|plan| time(plan) < time(&smallest) && plan.estimated_bytes() / 3 <= budget);
     plans.sort_by_key(time);
-    for plan in &plans {
-        match encode(plan, options) {
+    let refined = plans.into_iter().map(Plan::refined);
+    for plan in refined.filter(|plan| plan.estimated_bytes() / 3 * 2 <= budget) {
+        match encode(&plan, options) {
             Ok(file) if file.len() as u64 <= budget => return Ok(file),
             Ok(_) | Err(Error::TooLarge(_)) => {}
             Err(error) => return Err(error),

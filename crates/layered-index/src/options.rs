@@ -7,12 +7,12 @@ pub const MAX_LAYERS: usize = 64;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Profile {
-    /// The fewest layers within 4 times the smallest size of the fast encoding.
+    /// A layer is added only if it makes the index 3 times smaller.
     Fast,
-    /// The fewest layers within 1.6 times that size.
+    /// A layer is added only if it makes the index 1.6 times smaller.
     #[default]
     Balanced,
-    /// About the smallest index, in the compact encoding.
+    /// The compact encoding, with every layer that saves 6%.
     Small,
 }
 

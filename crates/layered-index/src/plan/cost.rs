@@ -34,6 +34,28 @@ impl Costs {
         length as f64 * self.letter_bits + 3.0 * SECTION_BITS
     }
 
+    /// What one more phrase adds to a layer.
+    pub(super) fn phrase(&self, phrases: u64, length: u64, next_length: u64) -> f64 {
+        let end = match self.encoding.of_layer(phrases, length) {
+            Encoding::Fast => 19,
+            Encoding::Compact => 8 + compact::low_bits(phrases, length),
+        };
+        f64::from(end + width_of(next_length))
+    }
+
+    /// What one more letter of a text adds, given the phrases into it and, unless it is the pool,
+    /// those that spell it. A longer text takes wider numbers in both.
+    pub(super) fn letter(&self, phrases_above: u64, length: u64, phrases: Option<u64>) -> f64 {
+        let widening = |phrases: u64| phrases as f64 * std::f64::consts::LOG2_E / length as f64;
+        let own = phrases.map_or(self.letter_bits, |phrases| {
+            match self.encoding.of_layer(phrases, length) {
+                Encoding::Fast => 48.0 / MAX_PHRASE as f64,
+                Encoding::Compact => widening(phrases),
+            }
+        });
+        own + widening(phrases_above)
+    }
+
     pub(super) fn layer(&self, phrases: u64, length: u64, next_length: u64) -> f64 {
         let shift = f64::from(width_of(next_length.saturating_sub(1)));
         let bits = match self.encoding.of_layer(phrases, length) {

@@ -71,7 +71,7 @@ fn phrases(cut: &Cut, depths: &[u8], depth: u8) -> Option<Vec<Phrase>> {
 }
 
 /// The text at `depth`, spelled out.
-fn pool(cut: &Cut, depths: &[u8], depth: u8) -> Option<Vec<u8>> {
+pub(super) fn pool(cut: &Cut, depths: &[u8], depth: u8) -> Option<Vec<u8>> {
     let placement = Placement::new(cut.pieces(), |piece| depths[piece] >= depth);
     let mut speller = Speller::new(cut.pieces(), &placement);
     let mut pool = Vec::with_capacity(placement.length as usize);

@@ -7,6 +7,7 @@
 mod cost;
 mod layout;
 mod placement;
+mod refine;
 mod regions;
 mod survey;
 
@@ -36,8 +37,11 @@ pub(crate) struct Planner {
 pub(crate) struct Plan<'a> {
     pub(crate) layers: usize,
     pub(crate) encoding: Encoding,
+    costs: Costs,
     survey: &'a Survey,
     route: Route,
+    /// Each piece's depth, once the plan is refined.
+    depths: Option<Vec<u8>>,
 }
 
 impl Encoding {
@@ -63,7 +67,12 @@ impl Planner {
         let (forward, backward) =
             rayon::join(|| survey(Direction::Forward), || survey(Direction::Backward));
         let surveys = vec![forward?, backward?];
-        let alphabet = Alphabet::of(surveys[0].cut.letters());
+        // Rare letters are a far larger share of the new letters than of a pool.
+        let cut = &surveys[0].cut;
+        let depths: Vec<u8> =
+            cut.pieces().iter().map(|p| (p.threshold <= 4 * short).into()).collect();
+        let alphabet =
+            Alphabet::of(layout::pool(cut, &depths, 1).as_deref().unwrap_or(cut.letters()));
         Ok(Self { surveys, alphabet })
     }
 
@@ -74,7 +83,7 @@ impl Planner {
         let mut best: Vec<Plan> = Vec::new();
         for survey in &self.surveys {
             for (layers, route) in survey.routes(&costs).into_iter().enumerate() {
-                let plan = Plan { layers, encoding, survey, route };
+                let plan = Plan { layers, encoding, costs, survey, route, depths: None };
                 match best.get_mut(layers) {
                     Some(other) if plan.route.bits < other.route.bits => *other = plan,
                     Some(_) => {}
@@ -87,17 +96,34 @@ impl Planner {
         best
     }
 
-    /// The plan with the fewest layers that is within the profile's factor of the smallest.
+    /// The plan in which each layer pays for itself by the profile's measure.
     pub(crate) fn plan_for(&self, profile: Profile) -> Plan<'_> {
-        let (encoding, factor, slack) = match profile {
-            Profile::Fast => (Encoding::Fast, 4.0, SLACK_BITS),
-            Profile::Balanced => (Encoding::Fast, 1.6, SLACK_BITS),
-            Profile::Small => (Encoding::Compact, 1.02, 0.0),
+        // A layer must shrink the index by `gain`, unless it is over `limit` times the smallest.
+        let (encoding, gain, limit, slack) = match profile {
+            Profile::Fast => (Encoding::Fast, 3.0, 16.0, SLACK_BITS),
+            Profile::Balanced => (Encoding::Fast, 1.6, 4.0, SLACK_BITS),
+            Profile::Small => (Encoding::Compact, 1.06, 2.0, 0.0),
         };
-        let plans = self.plans(encoding);
-        let least = plans.iter().map(|plan| plan.route.bits).fold(f64::INFINITY, f64::min);
-        let fits = |plan: &Plan| plan.route.bits <= least * factor + slack;
-        plans.into_iter().find(fits).expect("the smallest plan fits")
+        let mut plans = self.plans(encoding);
+        let size = |plan: &Plan| plan.route.bits + slack;
+        let limit = limit * plans.iter().map(size).fold(f64::INFINITY, f64::min);
+        let penalties = std::iter::successors(Some(1.0), |penalty| Some(penalty * gain));
+        let scored = plans.iter().zip(penalties).filter(|(plan, _)| size(plan) <= limit);
+        let best = scored.min_by(|(a, x), (b, y)| (size(a) * x).total_cmp(&(size(b) * y)));
+        plans.truncate(best.expect("the smallest plan is within the limit").0.layers + 1);
+        let best = plans.pop().expect("the best plan is kept");
+
+        // Refining gains more where there are fewer layers, so a near miss gets a second chance.
+        let pays = |fewer: &Plan, best: &Plan, doubt: f64| {
+            size(fewer) <= limit && size(fewer) <= size(best) * (1.0 + (gain - 1.0) * doubt)
+        };
+        match plans.pop().filter(|fewer| pays(fewer, &best, 1.75)) {
+            Some(fewer) => match rayon::join(|| fewer.refined(), || best.refined()) {
+                (fewer, best) if pays(&fewer, &best, 1.0) => fewer,
+                (_, best) => best,
+            },
+            None => best.refined(),
+        }
     }
 }
 
@@ -106,17 +132,27 @@ impl Plan<'_> {
         (self.route.bits / 8.0) as u64
     }
 
+    /// The plan with each piece's depth chosen on its own merits.
+    pub(crate) fn refined(mut self) -> Self {
+        if self.depths.is_none() && self.layers > 0 {
+            let (pieces, mut depths) = (self.survey.cut.pieces(), self.survey.depths(&self.route));
+            self.route.bits = refine::refine(pieces, &mut depths, self.layers as u8, &self.costs);
+            self.depths = Some(depths);
+        }
+        self
+    }
+
     pub(crate) fn lay_out(&self) -> Result<Layout, Error> {
-        // Phrases and letters take several times their final size while they are built.
-        let memory = usize::try_from(self.estimated_bytes().saturating_mul(8));
-        if memory.is_err() || memory.is_ok_and(|bytes| Vec::<u8>::new().try_reserve(bytes).is_err())
-        {
+        // Until they are encoded, a letter takes up to 8 bytes and a phrase about 40.
+        let factor = if self.layers == 0 { 2.0 + 8.0 / self.costs.letter_bits } else { 16.0 };
+        let memory = (self.estimated_bytes() as f64 * factor) as usize;
+        if Vec::<u8>::new().try_reserve(memory).is_err() {
             return Err(Error::TooLarge(self.estimated_bytes()));
         }
-        let depths = self.survey.depths(&self.route);
+        let depths = self.depths.clone().unwrap_or_else(|| self.survey.depths(&self.route));
         let mut layout = Layout::new(&self.survey.cut, &depths, self.layers as u8)
             .ok_or_else(|| Error::Grammar("it is too deep to cut within the work limit".into()))?;
-        regions::separate_rare_letters(&mut layout, self.encoding.widest_letter());
+        regions::separate_rare_letters(&mut layout, self.costs.encoding.widest_letter());
         Ok(layout)
     }
 }

@@ -51,6 +51,15 @@ impl Placement {
         Place { start: first.start, end: last.end, before: first.before, after: last.after }
     }
 
+    /// The number of phrases that spell the `listed` pieces.
+    pub(super) fn phrases(&self, listed: impl Fn(usize) -> bool) -> u64 {
+        let (mut count, mut end) = (0, None);
+        for (_, place) in self.places.iter().enumerate().filter(|&(piece, _)| listed(piece)) {
+            count += place.breaks() + u64::from(end.replace(place.end) != Some(place.start));
+        }
+        count
+    }
+
     /// Places the next piece. New letters are always kept.
     #[inline]
     pub(super) fn push(&mut self, piece: &Piece, keep: bool) -> Place {
