@@ -49,7 +49,7 @@ pub enum Error {
         block_size: u64,
     },
     /// A condition of one of the paper's results does not hold.
-    #[error("{result} needs {condition}, but the two sides are {left} and {right}")]
+    #[error("{result} needs {condition}, but the left side is {left:.2} and the right {right:.2}")]
     OutOfRange {
         /// The result's label in the paper.
         result: &'static str,

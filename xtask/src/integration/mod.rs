@@ -11,6 +11,7 @@ macro_rules! tests {
 
 mod bad_input;
 mod grammars;
+mod hard;
 mod indexes;
 #[cfg(unix)]
 mod outputs;
@@ -30,6 +31,7 @@ type Test = (&'static str, fn(&Sandbox));
 const AREAS: &[(&str, &[Test])] = &[
     ("indexes", indexes::TESTS),
     ("grammars", grammars::TESTS),
+    ("hard", hard::TESTS),
     ("bad_input", bad_input::TESTS),
     #[cfg(unix)]
     ("outputs", outputs::TESTS),

@@ -2,6 +2,7 @@
 
 mod compress;
 mod convert;
+mod hard;
 mod stats;
 
 use anyhow::Result;
@@ -16,6 +17,7 @@ Examples:
 pub(crate) enum Command {
     Compress(compress::Args),
     Convert(convert::Args),
+    Hard(hard::Args),
     Stats(stats::Args),
 }
 
@@ -24,6 +26,7 @@ impl Command {
         match self {
             Self::Compress(args) => args.run(),
             Self::Convert(args) => args.run(),
+            Self::Hard(args) => args.run(),
             Self::Stats(args) => args.run(),
         }
     }
