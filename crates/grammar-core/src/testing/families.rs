@@ -92,3 +92,67 @@ pub fn nested_runs(outer: u64, inner: u64) -> Grammar {
         builder.rule([Run::new(block, outer), last.into()])
     })
 }
+
+/// A heavy forest that branches: each rule adds a letter, on a random side, to one of the `reach`
+/// rules before it. A small reach gives a deep tree with twigs, and a large one a shallow bush.
+pub fn bushy(rules: usize, reach: usize, seed: u64) -> Grammar {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    over_letters(|builder, letters| {
+        (0..rules as u32).try_fold(letters[3], |last, made| {
+            let stem = Symbol::new(last.id() - rng.u32(..(made + 1).min(reach as u32)));
+            let tooth = letters[usize::from(rng.u8(..4))];
+            builder.rule(if rng.bool() { [stem, tooth] } else { [tooth, stem] })
+        })
+    })
+}
+
+/// Fibonacci words of up to 80 rules, each over two terminals of its own, with `rules` in all.
+pub fn fibonacci_words(rules: usize) -> Grammar {
+    over_letters(|builder, [mut newer, mut older, ..]| {
+        for rule in 0..rules as u32 {
+            if rule % 80 == 0 {
+                (older, newer) = (builder.terminal(rule)?, builder.terminal(rule + 1)?);
+            }
+            (older, newer) = (newer, builder.rule([newer, older])?);
+        }
+        Ok(newer)
+    })
+}
+
+/// A left comb on a base of weight 2^62, whose tooth on each level weighs 2^`exponent(level)`.
+fn weighted_comb(rules: usize, exponent: impl Fn(usize) -> usize) -> Grammar {
+    over_letters(|builder, _| {
+        let base = builder.weighted_terminal(255, 1 << 62)?;
+        (0..rules).try_fold(base, |spine, level| {
+            let tooth = builder.weighted_terminal(exponent(level) as u32, 1 << exponent(level))?;
+            builder.rule([spine, tooth])
+        })
+    })
+}
+
+/// One heavy path whose teeth double in weight, and start over after each `period`, at most 40.
+pub fn growing_weights(rules: usize, period: usize) -> Grammar {
+    weighted_comb(rules, |level| level % period)
+}
+
+/// One heavy path whose teeth halve in weight, and start over after each `period`, at most 40.
+pub fn shrinking_weights(rules: usize, period: usize) -> Grammar {
+    weighted_comb(rules, |level| period - 1 - level % period)
+}
+
+/// The families that strain the contracting transform, by name, each with `rules` rules.
+pub fn heavy_forests(rules: usize) -> impl Iterator<Item = (&'static str, Grammar)> {
+    type Family = fn(usize) -> Grammar;
+    let families: [(&str, Family); 9] = [
+        ("left-comb", |rules| left_comb(rules, 1)),
+        ("right-comb", |rules| right_comb(rules, 2)),
+        ("zigzag", |rules| zigzag(rules, 3)),
+        ("fibonacci", fibonacci_words),
+        ("twigs", |rules| bushy(rules, 3, 4)),
+        ("branches", |rules| bushy(rules, 30, 5)),
+        ("bush", |rules| bushy(rules, rules, 6)),
+        ("growing", |rules| growing_weights(rules, 40)),
+        ("shrinking", |rules| shrinking_weights(rules, 40)),
+    ];
+    families.into_iter().map(move |(name, family)| (name, family(rules)))
+}
