@@ -1,5 +1,45 @@
-//! Searching small sorted sets.
+//! Rank in small sets, and the constant-time `child` queries that Duyster and Kociumaka build on it
+//! in *Random Access in Grammar-Compressed Strings*.
+//!
+//! ```
+//! use grammar_core::{Builder, Run};
+//! use succinct_child::{ChildIndex, FusionTree, Node};
+//!
+//! let primes = FusionTree::new([2, 3, 5, 7, 11, 13]);
+//! assert_eq!((primes.rank(7), primes.predecessor(10)), (3, Some(7)));
+//!
+//! // S -> a b^1000, where b weighs 10.
+//! let mut builder = Builder::new();
+//! let [a, b] = [builder.terminal(97)?, builder.weighted_terminal(98, 10)?];
+//! let start = builder.rule([Run::from(a), Run::new(b, 1000)])?;
+//! let index: ChildIndex = ChildIndex::new(&builder.finish(start)?, 2.0, 2.0)?;
+//! let child = index.child(index.root(), 75, &mut ()).unwrap();
+//! assert_eq!(child.node, Node { symbol: b, offset: 71 });
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | item | result in the paper |
+//! |---|---|
+//! | [`FusionTree`] | the fusion trees that `clm:setrank` cites |
+//! | [`BucketedRank`], with a [`search`] for its buckets | `clm:setrank` |
+//! | [`ChildIndex`] | `lemma:nicechild` |
+//! | [`RankBits`], [`SelectBits`] | `lemma:bitvector_rankselect` |
+//! | [`EliasFano`] | `claim:EF` |
 //!
 //! [`kernel`] has the vector compares and the bit unpacking, chosen for the CPU at run time.
 
+mod buckets;
+mod child;
+mod error;
+mod fusion;
 pub mod kernel;
+mod probe;
+pub mod search;
+mod succinct;
+
+pub use buckets::BucketedRank;
+pub use child::{Child, ChildIndex, Node};
+pub use error::Error;
+pub use fusion::FusionTree;
+pub use probe::{Counts, Probe};
+pub use succinct::{EliasFano, RankBits, SelectBits};

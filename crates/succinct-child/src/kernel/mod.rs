@@ -26,6 +26,7 @@ mod portable;
 #[cfg(test)]
 mod tests;
 mod unpacker;
+pub(crate) mod words;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 

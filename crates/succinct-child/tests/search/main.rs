@@ -1,0 +1,4 @@
+//! Every structure against a scan of its input, with every search and every kernel.
+
+mod child;
+mod sets;
