@@ -46,9 +46,68 @@ pub(crate) fn size(text: &str) -> Result<u64, &'static str> {
     count.and_then(|count| count.checked_mul(unit)).ok_or("the size does not fit in 64 bits")
 }
 
+/// Parses a BYTE.
+pub(crate) fn byte(text: &str) -> Result<u8, &'static str> {
+    match first_byte(text) {
+        Some((byte, "")) => Ok(byte),
+        _ => Err("expected one character of ASCII, \\n, \\t or 0xNN"),
+    }
+}
+
+/// The bytes that one argument names.
+#[derive(Clone)]
+pub(crate) struct Bytes(pub(crate) Vec<u8>);
+
+/// Parses `all`, or BYTEs with nothing between them.
+pub(crate) fn bytes(mut text: &str) -> Result<Bytes, &'static str> {
+    if text == "all" {
+        return Ok(Bytes((0..=u8::MAX).collect()));
+    }
+    let mut bytes = Vec::new();
+    while bytes.is_empty() || !text.is_empty() {
+        let byte;
+        (byte, text) =
+            first_byte(text).ok_or("expected `all`, or ASCII characters, \\n, \\t and 0xNN")?;
+        bytes.push(byte);
+    }
+    Ok(Bytes(bytes))
+}
+
+fn first_byte(text: &str) -> Option<(u8, &str)> {
+    let (byte, length) = match *text.as_bytes() {
+        [b'\\', b'n', ..] => (b'\n', 2),
+        [b'\\', b'r', ..] => (b'\r', 2),
+        [b'\\', b't', ..] => (b'\t', 2),
+        [b'0', b'x', high, low, ..] if high.is_ascii_hexdigit() && low.is_ascii_hexdigit() => {
+            (u8::from_str_radix(&text[2..4], 16).ok()?, 4)
+        }
+        [byte, ..] if byte.is_ascii() => (byte, 1),
+        _ => return None,
+    };
+    Some((byte, &text[length..]))
+}
+
+/// A byte as a BYTE that can stand in single quotes.
+pub(crate) fn spell_byte(byte: u8) -> String {
+    match byte {
+        b'\n' | b'\r' | b'\t' => byte.escape_ascii().to_string(),
+        _ if byte.is_ascii_graphic() && !b"'\\-".contains(&byte) => char::from(byte).into(),
+        _ => format!("{byte:#04x}"),
+    }
+}
+
 #[cfg(test)]
 mod tests {
-    use super::size;
+    use super::{byte, bytes, size, spell_byte};
+
+    #[test]
+    fn every_byte_is_read_as_it_is_spelled() {
+        for value in 0..=u8::MAX {
+            assert_eq!(byte(&spell_byte(value)), Ok(value));
+        }
+        assert_eq!(bytes("AC\\n0x7F0x").unwrap().0, b"AC\n\x7f0x");
+        assert!(bytes("").is_err() && bytes("é").is_err() && byte("0x1").is_err());
+    }
 
     #[test]
     fn sizes_count_in_powers_of_1024() {

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use layered_index::Index;
 
+use crate::args::{UsageError, spell_byte};
 use crate::input::{self, Input, is_dash};
 use crate::output::{self, refuse_input_as_output};
 use crate::report::count;
@@ -22,6 +23,15 @@ pub(crate) struct IndexArgs {
 impl IndexArgs {
     pub(crate) fn open(&self) -> Result<IndexFile> {
         IndexFile::open(&self.index, !self.no_verify)
+    }
+
+    /// Opens the index for a command that reads standard input unless numbers are `given`.
+    pub(crate) fn open_for_queries(&self, given: &[u64]) -> Result<IndexFile> {
+        ensure!(
+            !(given.is_empty() && is_dash(&self.index)),
+            UsageError("the index is standard input, so give the positions as arguments")
+        );
+        self.open()
     }
 }
 
@@ -54,6 +64,16 @@ impl IndexFile {
             count(self.index.len(), "byte")
         );
         Ok(())
+    }
+
+    /// How often `byte` occurs, or how to get an index that knows.
+    pub(crate) fn count(&self, byte: u8) -> Result<u64> {
+        self.index.rank(byte, self.index.len()).ok().with_context(|| {
+            let (name, byte) = (&self.name, spell_byte(byte));
+            format!(
+                "{name}: byte '{byte}' was not indexed; rebuild with `grax build --rank '{byte}'`"
+            )
+        })
     }
 
     /// Streams part of the text to standard output, or nothing if the part is out of range.

@@ -7,7 +7,7 @@ use crate::file::container::{self, kind};
 use crate::file::fields::Writer;
 use crate::layer::{compact, fast};
 use crate::plan::{Encoding, Layout, Plan, Planner};
-use crate::{BuildOptions, Error, MAX_LAYERS, Profile, Target, pool};
+use crate::{BuildOptions, Error, MAX_LAYERS, Profile, Target, counts, pool};
 
 pub(crate) fn build(grammar: &Grammar, options: &BuildOptions) -> Result<Vec<u8>, Error> {
     for (index, &(kind, _)) in options.sections.iter().enumerate() {
@@ -77,6 +77,8 @@ fn encode(plan: &Plan, options: &BuildOptions) -> Result<Vec<u8>, Error> {
     }
     let layer_bytes = sections.iter().map(|(_, bytes)| bytes.len()).sum();
     sections.push((kind::POOL, encode_pool(&layout, plan.encoding, layer_bytes)));
+
+    sections.extend(counts::write(&layout, &options.rank));
 
     let mut text = Writer::default();
     text.number(lengths[0]);

@@ -51,6 +51,22 @@ pub enum Error {
         /// The length of the buffer.
         answers: usize,
     },
+    /// Rank and select were not built for this byte.
+    #[error("byte '{}' has no rank and select; rebuild the index with it", .0.escape_ascii())]
+    NotRanked(u8),
+    /// A select query asks for an occurrence after the last.
+    #[error(
+        "occurrence {occurrence} of byte '{}' is out of range: there are {total}, counted from 0",
+        .byte.escape_ascii()
+    )]
+    NoSuchOccurrence {
+        /// The byte.
+        byte: u8,
+        /// The occurrence asked for.
+        occurrence: u64,
+        /// How often the byte occurs.
+        total: u64,
+    },
     /// The text has this terminal, which is no byte.
     #[error("terminal {0} is above 255, and an index holds only bytes")]
     NotAByte(u32),

@@ -8,6 +8,7 @@ use grammar_core::Grammar;
 use succinct_child::kernel::Kernel;
 use xxhash_rust::xxh3::Xxh3;
 
+use crate::counts::Twins;
 use crate::file::container::{self, Container, kind};
 use crate::file::fields::Reader;
 use crate::file::mapping::Storage;
@@ -186,6 +187,45 @@ impl Index {
         }
     }
 
+    /// The number of occurrences of `byte` before `position`, which may be the text's length.
+    ///
+    /// The byte must have been among [`BuildOptions::rank`].
+    #[inline]
+    pub fn rank(&self, byte: u8, position: u64) -> Result<u64, Error> {
+        let twins = self.twins(byte)?;
+        if position == self.length {
+            return Ok(twins.total);
+        }
+        self.check_range(position, 1)?;
+        self.engine.rank(twins, 0, position).ok_or_else(Error::stray_phrase)
+    }
+
+    /// The position of an occurrence of `byte`, where the first is number 0.
+    ///
+    /// The byte must have been among [`BuildOptions::rank`].
+    #[inline]
+    pub fn select(&self, byte: u8, occurrence: u64) -> Result<u64, Error> {
+        let twins = self.twins(byte)?;
+        if occurrence >= twins.total {
+            return Err(Error::NoSuchOccurrence { byte, occurrence, total: twins.total });
+        }
+        let position = self.engine.select(twins, 0, occurrence);
+        position.filter(|&position| position < self.length).ok_or_else(Error::stray_phrase)
+    }
+
+    /// The bytes that [`Index::rank`] and [`Index::select`] serve, in order.
+    pub fn ranked_bytes(&self) -> Vec<u8> {
+        self.engine.counts.all().map(|twins| twins.byte).collect()
+    }
+
+    #[inline]
+    fn twins(&self, byte: u8) -> Result<&Twins, Error> {
+        match self.engine.counts.of(byte) {
+            Some(twins) => Ok(twins),
+            None => Err(Error::NotRanked(byte)),
+        }
+    }
+
     /// Checks the file's checksums and every phrase, and then the text's checksum if one is stored.
     ///
     /// Only that last step takes time in proportion to the text.
@@ -221,6 +261,10 @@ impl Index {
                     format!("layer {number} ({} phrases)", layer.phrase_count())
                 }
                 kind::POOL => format!("pool ({} letters)", self.engine.pool.length),
+                kind::WIDE_SHIFTS => "shifts for select".to_owned(),
+                kind::COUNTS => {
+                    format!("rank and select of '{}'", section.bytes()[0].escape_ascii())
+                }
                 other => format!("section {other}"),
             };
             parts.push(Component { name, bytes: section.bytes().len() as u64 });
@@ -242,7 +286,7 @@ impl Index {
 
     /// The same index on another kernel.
     pub fn with_kernel(self, kernel: Kernel) -> Self {
-        Self { engine: Engine::new(self.engine.layers, self.engine.pool, kernel), ..self }
+        Self { engine: self.engine.with_kernel(kernel), ..self }
     }
 }
 

@@ -30,6 +30,7 @@
 //! not be truncated or written in place while it is open; [`Index::save`] does neither.
 
 mod build;
+mod counts;
 mod error;
 mod file;
 mod index;

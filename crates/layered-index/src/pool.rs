@@ -10,6 +10,9 @@ use crate::file::fields::{Reader, Writer};
 use crate::file::mapping::View;
 use crate::file::packed::width_of;
 
+/// The letters that are unpacked at once. The second region starts at a multiple of this.
+pub(crate) const BLOCK: u64 = 2 * LANES as u64;
+
 #[derive(Clone)]
 pub(crate) struct Region {
     /// The position of the region's first letter.
@@ -64,6 +67,9 @@ impl Pool {
     pub(crate) fn read(fields: &mut Reader) -> Result<Self, Error> {
         let (first, split) = Region::read(fields, 0)?;
         let (second, length) = Region::read(fields, split)?;
+        if split < length && split % BLOCK != 0 {
+            return Err(fields.invalid("length"));
+        }
         Ok(Self { regions: [first, second], length })
     }
 
@@ -75,6 +81,17 @@ impl Pool {
     #[inline(always)]
     pub(crate) fn region(&self, position: u64) -> &Region {
         &self.regions[usize::from(position >= self.split())]
+    }
+
+    /// A mask of the letters of a block that equal `byte`.
+    #[inline(always)]
+    pub(crate) fn matches(&self, simd: impl Simd, block: u64, byte: u8) -> Option<u64> {
+        let position = block.wrapping_mul(BLOCK);
+        let [low, high] = self.region(position).letters(simd, position)?;
+        Some(
+            u64::from(simd.equal_bytes(&low, byte))
+                | u64::from(simd.equal_bytes(&high, byte)) << LANES,
+        )
     }
 
     /// Whether the pool is one region of plain bytes.

@@ -15,6 +15,7 @@ mod hard;
 mod indexes;
 #[cfg(unix)]
 mod outputs;
+mod rank;
 mod sandbox;
 mod usage;
 
@@ -30,6 +31,7 @@ type Test = (&'static str, fn(&Sandbox));
 
 const AREAS: &[(&str, &[Test])] = &[
     ("indexes", indexes::TESTS),
+    ("rank", rank::TESTS),
     ("grammars", grammars::TESTS),
     ("hard", hard::TESTS),
     ("bad_input", bad_input::TESTS),

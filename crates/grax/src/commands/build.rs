@@ -37,6 +37,9 @@ pub(crate) struct Args {
     from: Option<FormatName>,
     #[command(flatten)]
     plan: Plan,
+    /// Add rank and select for these bytes, such as ACGT, '\n' (for `grax lines`) or all
+    #[arg(long, value_name = "BYTES", value_parser = args::bytes)]
+    rank: Vec<args::Bytes>,
     #[command(flatten)]
     threads: Threads,
 }
@@ -103,6 +106,7 @@ impl Args {
 
         let mut options = BuildOptions::default();
         options.target = self.plan.target();
+        options.rank = self.rank.iter().flat_map(|bytes| bytes.0.clone()).collect();
         let grammar = match (grammar_file, self.format) {
             (Some(source), _) => source.read_bytes()?,
             (None, InputFormat::Auto | InputFormat::Raw) => {

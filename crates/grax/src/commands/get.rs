@@ -1,10 +1,8 @@
 //! `grax get`.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
-use crate::args::UsageError;
 use crate::index_file::IndexArgs;
-use crate::input::is_dash;
 use crate::queries;
 
 /// Print the byte at each position, in decimal, one a line
@@ -23,11 +21,7 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
-        ensure!(
-            !(self.positions.is_empty() && is_dash(&self.index.index)),
-            UsageError("the index is standard input, so give the positions as arguments")
-        );
-        let file = self.index.open()?;
+        let file = self.index.open_for_queries(&self.positions)?;
         let decimal: Vec<String> = (0..=u8::MAX).map(|byte| format!("{byte}\n")).collect();
         let mut bytes = Vec::new();
         let check = |position| file.check_position(position);

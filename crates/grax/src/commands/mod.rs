@@ -7,6 +7,8 @@ mod extract;
 mod get;
 mod grammar;
 mod info;
+mod lines;
+mod rank;
 mod verify;
 
 use anyhow::Result;
@@ -31,6 +33,9 @@ pub(crate) enum Cli {
     Get(get::Args),
     Extract(extract::Args),
     Cat(cat::Args),
+    Lines(lines::Args),
+    Rank(rank::Rank),
+    Select(rank::Select),
     Info(info::Args),
     Verify(verify::Args),
     #[command(subcommand)]
@@ -45,6 +50,9 @@ impl Cli {
             Self::Get(args) => args.run(),
             Self::Extract(args) => args.run(),
             Self::Cat(args) => args.run(),
+            Self::Lines(args) => args.run(),
+            Self::Rank(args) => args.run(),
+            Self::Select(args) => args.run(),
             Self::Info(args) => args.run(),
             Self::Verify(args) => args.run(),
             Self::Grammar(command) => command.run(),

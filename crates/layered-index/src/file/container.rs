@@ -28,6 +28,8 @@ pub(crate) mod kind {
     pub(crate) const FAST_LAYER: u32 = 2;
     pub(crate) const COMPACT_LAYER: u32 = 3;
     pub(crate) const POOL: u32 = 4;
+    pub(crate) const WIDE_SHIFTS: u32 = 5;
+    pub(crate) const COUNTS: u32 = 6;
     pub(crate) const FIRST_CUSTOM: u32 = 256;
 
     pub(super) fn is_required(kind: u32) -> bool {

@@ -48,6 +48,12 @@ impl Packed {
         self.add(index, 0)
     }
 
+    /// The largest entry that the width allows.
+    #[inline(always)]
+    pub(crate) fn mask(&self) -> u64 {
+        self.mask
+    }
+
     #[inline(always)]
     pub(crate) fn address(&self, index: u64) -> *const u8 {
         self.view.address((index.wrapping_mul(self.width) / 8) as usize)

@@ -22,7 +22,7 @@ pub(crate) struct CompactLayer {
     lows: Packed,
     shifts: Packed,
     pub(super) length: u64,
-    pub(super) count: u64,
+    pub(crate) count: u64,
 }
 
 impl CompactLayer {
@@ -30,11 +30,18 @@ impl CompactLayer {
         let length = fields.number("length", 0..=u64::MAX)?;
         let count = fields.number("phrase count", 0..=u32::MAX.into())?;
         let low_bits = fields.number("bucket size", 0..=MAX_LOW_BITS.into())? as u32;
-        let table = fields.packed("table", (length >> (low_bits + 8)) + 2)?;
+        let buckets = (length >> (low_bits + 8)) + 1;
+        // Every bucket takes space in the file, which bounds the time of a walk over all of them.
+        let table = fields.packed_as("table", buckets + 1, width_of(count).max(1))?;
         let middles = fields.array("middle bytes", count, 8)?;
         let lows = fields.packed_as("low bits", count, low_bits)?;
         let shifts = fields.packed("shifts", count)?;
         Ok(Self { low_bits, table, middles, lows, shifts, length, count })
+    }
+
+    #[inline(always)]
+    pub(crate) fn shift_mask(&self) -> u64 {
+        self.shifts.mask()
     }
 
     #[inline(always)]
@@ -145,7 +152,7 @@ pub(crate) fn write_fields(fields: &mut Writer, phrases: &[Phrase], shift_width:
     fields.number(length);
     fields.number(count);
     fields.number(low_bits.into());
-    fields.packed(width_of(count), table);
+    fields.array(width_of(count).max(1), table);
     fields.array(8, ends.iter().map(|end| end >> low_bits));
     fields.array(low_bits, ends.iter().copied());
     fields.packed(shift_width, shifts(phrases));

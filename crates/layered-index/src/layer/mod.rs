@@ -24,7 +24,7 @@ pub(crate) fn ends(phrases: &[Phrase]) -> impl Iterator<Item = u64> + Clone {
 }
 
 /// What each phrase adds to a position, modulo 2^64.
-fn shifts(phrases: &[Phrase]) -> impl Iterator<Item = u64> {
+pub(crate) fn shifts(phrases: &[Phrase]) -> impl Iterator<Item = u64> {
     phrases.iter().zip(ends(phrases)).map(|(p, end)| p.target.wrapping_sub(end - p.length))
 }
 

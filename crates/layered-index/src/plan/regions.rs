@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::layout::Layout;
 use crate::layer::Phrase;
-use crate::pool::{histogram, width_for};
+use crate::pool::{BLOCK, histogram, width_for};
 
 /// About how many letters go to the wide region for each rare one.
 const LETTERS_PER_RARE: f64 = 24.0;
@@ -59,7 +59,9 @@ pub(super) fn separate_rare_letters(layout: &mut Layout, widest: u32) {
     let mut pool = Vec::with_capacity(layout.pool.len());
     let mut new_starts = vec![0; borders.len() - 1];
     for region in 0..2 {
-        layout.split = pool.len();
+        // Repeating a letter to fill the last block leaves the region's alphabet as it is.
+        layout.split = pool.len().next_multiple_of(BLOCK as usize);
+        pool.resize(layout.split, pool.first().copied().unwrap_or(0));
         for stretch in (region..new_starts.len()).step_by(2) {
             new_starts[stretch] = pool.len() as u64;
             pool.extend_from_slice(

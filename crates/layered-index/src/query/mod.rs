@@ -4,10 +4,12 @@ mod access;
 mod batch;
 mod check;
 mod extract;
+mod rank;
 
 use succinct_child::kernel::{Entry, Kernel};
 
 use crate::Error;
+use crate::counts::Counts;
 use crate::file::container::{Container, kind};
 use crate::file::fields::Reader;
 use crate::layer::Layer;
@@ -21,6 +23,7 @@ use crate::pool::Pool;
 pub(crate) struct Engine {
     pub(crate) layers: Vec<Layer>,
     pub(crate) pool: Pool,
+    pub(crate) counts: Counts,
     pub(crate) kernel: Kernel,
     get: Entry<Engine, u64, Option<u8>>,
 }
@@ -44,12 +47,13 @@ impl Engine {
             }
         }
         let pool = file.find(kind::POOL).ok_or_else(|| Error::damaged("it has no pool"))?;
-        Ok(Self::new(layers, Pool::read(&mut Reader::new(pool, "the pool"))?, kernel))
+        let pool = Pool::read(&mut Reader::new(pool, "the pool"))?;
+        let counts = Counts::read(file, &layers, &pool)?;
+        Ok(Self { get: access::entry(&layers, &pool, kernel), layers, pool, counts, kernel })
     }
 
-    pub(crate) fn new(layers: Vec<Layer>, pool: Pool, kernel: Kernel) -> Self {
-        let get = access::entry(&layers, &pool, kernel);
-        Self { layers, pool, kernel, get }
+    pub(crate) fn with_kernel(self, kernel: Kernel) -> Self {
+        Self { get: access::entry(&self.layers, &self.pool, kernel), kernel, ..self }
     }
 
     /// The length of the text that the layer at `depth` describes; after the last, of the pool.

@@ -4,7 +4,7 @@ use grammar_core::testing::families;
 use layered_index::{BuildOptions, Error, Index, Kernel, Target};
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::{PROFILES, build, check, history};
+use crate::{PROFILES, build, build_ranked, check, history};
 
 /// Makes both checksums match, as the format page defines them.
 fn reseal(file: &mut [u8]) {
@@ -17,7 +17,7 @@ fn reseal(file: &mut [u8]) {
 }
 
 fn sample(target: Target) -> Vec<u8> {
-    build(&history(1000, 40, b"ACGT", b"ACGTN"), target).unwrap().as_bytes().to_vec()
+    build_ranked(&history(1000, 40, b"ACGT", b"ACGTN"), target, b"A").unwrap().as_bytes().to_vec()
 }
 
 #[test]
@@ -100,12 +100,24 @@ fn forged_files_never_panic_and_answer_consistently_once_verified() {
                 let positions: Vec<u64> = (start..start + 300).collect();
                 let (mut many, mut range) = ([0; 300], [0; 300]);
                 let single: Option<Vec<u8>> = positions.iter().map(|&at| index.get(at)).collect();
+                let ranks = [start, start + 300].map(|at| index.rank(b'A', at).ok());
+                let next = index.select(b'A', ranks[0].unwrap_or(start)).ok();
                 let answered = index.get_many(&positions, &mut many).is_ok()
                     & index.extract_into(start, &mut range).is_ok();
                 assert!(
                     !sound || (answered && many == range && single.unwrap() == range),
                     "byte {at}"
                 );
+                if sound && index.ranked_bytes() == b"A" {
+                    let found: Vec<u64> =
+                        (start..).zip(range).filter(|l| l.1 == b'A').map(|l| l.0).collect();
+                    assert_eq!(
+                        ranks[1].unwrap() - ranks[0].unwrap(),
+                        found.len() as u64,
+                        "byte {at}"
+                    );
+                    assert!(found.is_empty() || next == Some(found[0]), "byte {at}");
+                }
             }
         }
     }

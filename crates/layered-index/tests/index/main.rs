@@ -3,13 +3,18 @@
 mod files;
 mod plans;
 mod queries;
+mod rank;
 
 use grammar_core::Grammar;
 use layered_index::{BuildOptions, Error, Index, Kernel, Profile, Target};
 
 fn build(grammar: &Grammar, target: Target) -> Result<Index, Error> {
+    build_ranked(grammar, target, &[])
+}
+
+fn build_ranked(grammar: &Grammar, target: Target, bytes: &[u8]) -> Result<Index, Error> {
     let mut options = BuildOptions::default();
-    options.target = target;
+    (options.target, options.rank) = (target, bytes.to_vec());
     Index::build(grammar, &options)
 }
 

@@ -1,0 +1,59 @@
+//! Rank and select equal counting in the text.
+
+use grammar_core::Grammar;
+use grammar_core::testing::strategies::byte_grammar;
+use grammar_core::testing::{config, families};
+use layered_index::{Error, Kernel, Target};
+use proptest::prelude::*;
+
+use crate::{PROFILES, build_ranked, history};
+
+fn check(grammar: &Grammar, target: Target, bytes: &[u8]) {
+    let text = grammar.expand_bytes().unwrap();
+    let index = build_ranked(grammar, target, bytes).unwrap();
+    index.verify().unwrap();
+    for (kernel, &byte) in Kernel::available().flat_map(|k| bytes.iter().map(move |b| (k, b))) {
+        let (index, mut seen) = (index.clone().with_kernel(kernel), 0);
+        for (position, &letter) in (0..).zip(&text) {
+            assert_eq!(index.rank(byte, position).unwrap(), seen);
+            if letter == byte {
+                assert_eq!(index.select(byte, seen).unwrap(), position);
+                seen += 1;
+            }
+        }
+        assert_eq!(index.rank(byte, index.len()).unwrap(), seen);
+        assert!(matches!(index.rank(byte, index.len() + 1), Err(Error::OutOfRange { .. })));
+        assert!(matches!(index.select(byte, seen), Err(Error::NoSuchOccurrence { .. })));
+    }
+}
+
+proptest! {
+    #![proptest_config(config(120))]
+
+    #[test]
+    fn any_grammar_counts_as_its_text(grammar in byte_grammar(), layers in 0..5usize) {
+        let bytes: Vec<u8> = grammar.terminals().take(3).map(|t| t.1 as u8).chain([0, 0]).collect();
+        check(&grammar, Target::Layers(layers), &bytes);
+        check(&grammar, PROFILES[2], &bytes);
+    }
+}
+
+#[test]
+fn common_and_rare_letters_are_counted_in_both_regions() {
+    let grammar = history(8000, 12, b"ACGT", b"NRYKM");
+    for target in [Target::Layers(1), Target::Layers(2), PROFILES[2]] {
+        check(&grammar, target, b"ANRx");
+    }
+}
+
+#[test]
+fn counts_reach_two_to_the_sixty() {
+    let grammar = families::nested_runs(1 << 40, (1 << 20) - 1);
+    let index = build_ranked(&grammar, Target::default(), b"zab").unwrap();
+    index.verify().unwrap();
+    assert_eq!(index.ranked_bytes(), b"abz");
+    assert_eq!(index.rank(b'a', 1 << 60).unwrap(), (1 << 60) - (1 << 40));
+    assert_eq!(index.select(b'b', (1 << 40) - 1).unwrap(), (1 << 60) - 1);
+    assert_eq!(index.select(b'z', 0).unwrap(), 1 << 60);
+    assert!(index.rank(b'\n', 0).unwrap_err().to_string().contains("'\\n' has no rank"));
+}
