@@ -20,13 +20,19 @@ pub(crate) fn build(grammar: &Grammar, options: &BuildOptions) -> Result<Vec<u8>
     {
         return Err(Error::TooManyLayers(layers));
     }
-    let planner = Planner::new(grammar)?;
+    match build_from(&Planner::new(grammar)?, options) {
+        Err(Error::Grammar(_)) => build_from(&Planner::contracted(grammar)?, options),
+        result => result,
+    }
+}
+
+fn build_from(planner: &Planner, options: &BuildOptions) -> Result<Vec<u8>, Error> {
     match options.target {
         Target::Profile(profile) => encode(&planner.plan_for(profile), options),
         Target::Layers(layers) => {
             encode(&planner.plans(Encoding::Fast).swap_remove(layers).refined(), options)
         }
-        Target::Budget(budget) => fastest_within(&planner, budget, options),
+        Target::Budget(budget) => fastest_within(planner, budget, options),
     }
 }
 

@@ -71,7 +71,7 @@ pub enum Error {
     #[error("terminal {0} is above 255, and an index holds only bytes")]
     NotAByte(u32),
     /// No index of this text fits the budget.
-    #[error("no index fits in {budget} bytes; the smallest needs {least}")]
+    #[error("no index fits the budget of {budget}; the smallest needs {least} bytes")]
     OverBudget {
         /// The budget in bytes.
         budget: u64,

@@ -26,6 +26,9 @@ use survey::{Route, Survey};
 /// A file takes a page of memory anyway, so layers are not worth less than this.
 const SLACK_BITS: f64 = 8.0 * 2048.0;
 
+/// The smallest plans of real grammars take 3 to 6 bytes a piece.
+const MOST_BYTES_PER_PIECE: usize = 16;
+
 /// The surveys of one text, from which plans of any shape come quickly.
 pub(crate) struct Planner {
     surveys: Vec<Survey>,
@@ -55,7 +58,32 @@ impl Encoding {
 }
 
 impl Planner {
+    /// Plans on the grammar as it is, and on its contracting form too if that may be far smaller.
+    ///
+    /// Contracting bounds the size, but makes ordinary indexes larger and takes time.
     pub(crate) fn new(grammar: &Grammar) -> Result<Self, Error> {
+        let mut planner = Self::as_given(grammar)?;
+        let cut = &planner.surveys[0].cut;
+        let linear = MOST_BYTES_PER_PIECE * cut.pieces().len() + cut.letters().len() + 4096;
+        if planner
+            .plans(Encoding::Compact)
+            .iter()
+            .all(|plan| plan.estimated_bytes() > linear as u64)
+        {
+            planner.surveys.extend(Self::contracted(grammar)?.surveys);
+        }
+        Ok(planner)
+    }
+
+    /// Plans on the contracting form alone, which never reaches the work limit.
+    pub(crate) fn contracted(grammar: &Grammar) -> Result<Self, Error> {
+        let failed = |error: &dyn std::error::Error| Error::Grammar(error.to_string());
+        let unweighted = grammar.prune().grammar.map_terminals(|value, _| (value, 1));
+        let contracted = contracting::contract(&unweighted.map_err(|e| failed(&e))?.grammar);
+        Self::as_given(&contracted.map_err(|e| failed(&e))?.grammar.prune().grammar)
+    }
+
+    fn as_given(grammar: &Grammar) -> Result<Self, Error> {
         // A symbol is short if its letters take fewer bits than a phrase does.
         let short = 32 / u64::from(width_for(grammar.terminals().count()));
         let survey = |direction| {
@@ -151,7 +179,7 @@ impl Plan<'_> {
         }
         let depths = self.depths.clone().unwrap_or_else(|| self.survey.depths(&self.route));
         let mut layout = Layout::new(&self.survey.cut, &depths, self.layers as u8)
-            .ok_or_else(|| Error::Grammar("it is too deep to cut within the work limit".into()))?;
+            .ok_or_else(|| Error::Grammar("it is too deep for the work limit".into()))?;
         regions::separate_rare_letters(&mut layout, self.costs.encoding.widest_letter());
         Ok(layout)
     }

@@ -87,12 +87,13 @@ pub(super) struct Speller<'a> {
     /// For a piece without breaks, the last piece that follows it without one.
     reach: Vec<u32>,
     pending: Vec<(u32, u32)>,
-    /// The steps left. Each phrase earns some, so only long chains of copies use them up.
+    /// The steps left. Each break earns more than a contracting grammar's height can take.
     work: u64,
+    last_end: u64,
 }
 
 impl<'a> Speller<'a> {
-    const WORK_PER_PHRASE: u64 = 256;
+    const WORK_PER_PHRASE: u64 = 1024;
 
     pub(super) fn new(pieces: &'a [Piece], placement: &'a Placement) -> Self {
         let places = &placement.places[..];
@@ -103,7 +104,7 @@ impl<'a> Speller<'a> {
             }
         }
         let work = Self::WORK_PER_PHRASE * pieces.len() as u64;
-        Self { pieces, places, reach, pending: Vec::new(), work }
+        Self { pieces, places, reach, pending: Vec::new(), work, last_end: 0 }
     }
 
     /// Gives `emit` the phrases of a range of pieces, unmerged. Fails at the work limit.
@@ -123,7 +124,8 @@ impl<'a> Speller<'a> {
             } else {
                 let length = self.places[done as usize].end - place.start;
                 emit(Phrase { length, target: place.start });
-                self.work += Self::WORK_PER_PHRASE;
+                self.work += Self::WORK_PER_PHRASE * u64::from(place.start != self.last_end);
+                self.last_end = place.start + length;
             }
         }
         Some(())

@@ -170,8 +170,8 @@ impl Pass<'_> {
                 |piece: &&Piece| piece.source.is_none_or(|(_, last)| (last as usize) < first);
             let count = self.pieces[first..].iter().take(WINDOW).take_while(is_ready).count();
             let mut paths = [Path { bits: 0.0, kept: 0, ..best }; 2];
-            for piece in first..first + count {
-                paths = self.extend(paths, piece, piece - first, depths[piece], &placement);
+            for (slot, &depth) in depths[first..first + count].iter().enumerate() {
+                paths = self.extend(paths, first + slot, slot, depth, &placement);
             }
             // The next piece is likely to stay as it is.
             if let Some(&next) = depths.get(first + count) {
@@ -179,12 +179,12 @@ impl Pass<'_> {
                     self.prices.phrase * (self.reads[first + count].border as f64 + 1.0) / 2.0;
             }
             best = if paths[0].bits <= paths[1].bits { paths[0] } else { paths[1] };
-            for piece in first..first + count {
-                let keep = best.kept >> (piece - first) & 1 == 1;
-                if keep != (depths[piece] >= self.depth) {
-                    depths[piece] = self.depth - u8::from(!keep);
+            for (slot, depth) in depths[first..first + count].iter_mut().enumerate() {
+                let keep = best.kept >> slot & 1 == 1;
+                if keep != (*depth >= self.depth) {
+                    *depth = self.depth - u8::from(!keep);
                 }
-                placement.push(&self.pieces[piece], keep);
+                placement.push(&self.pieces[first + slot], keep);
             }
         }
         placement

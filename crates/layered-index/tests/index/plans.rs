@@ -56,6 +56,38 @@ fn a_few_rare_letters_do_not_widen_the_rest() {
 }
 
 #[test]
+fn wrapped_prefixes_stay_near_linear() {
+    let grammar = families::wrapped_prefixes(8000, 1);
+    let index = build(&grammar, Target::default()).unwrap();
+    assert!(size(&index) < 1_500_000, "{index:?}");
+    let grammar = families::wrapped_prefixes(700, 2);
+    check(&build(&grammar, Target::default()).unwrap(), &grammar.expand_bytes().unwrap());
+}
+
+#[test]
+fn a_long_chain_of_copies_builds() {
+    // Each prefix is two phrases, but spelling it out walks the whole chain of shorter ones.
+    let mut builder = Builder::new();
+    let mut words = Vec::new();
+    for seed in 0..5000 {
+        let word = texts::random(20, b"abcdefghijklmnopqrstuvwxyz", seed);
+        let rhs: Vec<_> = word.iter().map(|&byte| builder.terminal(byte.into()).unwrap()).collect();
+        words.push(builder.rule(rhs).unwrap());
+    }
+    let mut rhs = words.clone();
+    rhs.push(words[9]);
+    for word in words {
+        rhs.push(builder.rule([rhs[rhs.len() - 1], word]).unwrap());
+    }
+    let start = builder.rule(rhs).unwrap();
+    let grammar = builder.finish(start).unwrap();
+    let index = build(&grammar, Target::Layers(1)).unwrap();
+    for position in (0..index.len()).step_by(1_000_003) {
+        assert_eq!(index.get(position).map(u32::from), grammar.descend(start, position));
+    }
+}
+
+#[test]
 fn the_file_does_not_depend_on_the_threads() {
     let grammar = history(8000, 500, b"ACGT", b"ACGTN");
     let [one, many] = [1, 5].map(|threads| {
