@@ -1,0 +1,156 @@
+//! A grammar made ready for `child` queries and pointers.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use grammar_core::{Builder, Grammar, Run, Symbol};
+use succinct_child::{ChildIndex, Probe};
+
+use crate::footprint::merge;
+use crate::{CharPointer, Chars, Component, Error, Footprint, LevelAncestors, NodePointer};
+
+/// A side of a rule, or a direction in the text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    /// Toward the start.
+    Left,
+    /// Toward the end.
+    Right,
+}
+
+impl Side {
+    pub(crate) fn opposite(self) -> Self {
+        match self {
+            Self::Left => Self::Right,
+            Self::Right => Self::Left,
+        }
+    }
+}
+
+/// `cor:char_ptrs_from_child`: the parse tree of a grammar, with pointers that move in constant time
+/// whatever its height.
+///
+/// Space: O(g) words, built in O(g) time.
+///
+/// It is a [`ChildIndex`] and [`LevelAncestors`] in the forests of leftmost and of rightmost children.
+/// Reaching a character takes a step for each level above it; a [`WeightedAccess`] is the parse tree
+/// of a grammar that has few.
+///
+/// [`WeightedAccess`]: crate::WeightedAccess
+///
+/// ```
+/// use access_engine::{ParseTree, Side};
+///
+/// let grammar = grammar_core::testing::families::fibonacci(4); // abaababa
+/// let tree = ParseTree::new(&grammar)?;
+/// let last = tree.root().unwrap().push(Side::Right, &mut ());
+/// assert_eq!((last.value(), last.node().offset), (Some(97), 7));
+/// assert_eq!(last.pop(&mut ()).unwrap().node().offset, 5);
+/// assert!(tree.chars(1..4).unwrap().rev().eq([97, 97, 98]));
+/// # Ok::<(), access_engine::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct ParseTree {
+    pub(crate) index: ChildIndex,
+    /// The paper's G_L and G_R, indexed by [`Side`].
+    forests: [LevelAncestors; 2],
+}
+
+impl ParseTree {
+    /// The parse tree of `grammar` as it is, but for empty and one-symbol rules, which are dissolved.
+    /// If it has none, the symbols of the nodes are the grammar's.
+    pub fn new(grammar: &Grammar) -> Result<Self, Error> {
+        Self::of_nice(grammar, 2.0, 2.0)
+    }
+
+    pub(crate) fn of_nice(grammar: &Grammar, tau_root: f64, tau: f64) -> Result<Self, Error> {
+        let grammar = dissolve(grammar)?;
+        let forest = |end: fn(&[Symbol]) -> Option<&Symbol>| {
+            let parent = |symbol| end(grammar.rhs(symbol).symbols()).map(|child| child.id());
+            LevelAncestors::new(grammar.symbols().map(parent))
+        };
+        let forests = [forest(<[_]>::first)?, forest(<[_]>::last)?];
+        Ok(Self { index: ChildIndex::new(&grammar, tau_root, tau)?, forests })
+    }
+
+    /// The weight of the text.
+    pub fn weight(&self) -> u64 {
+        self.index.weight(self.index.root().symbol)
+    }
+
+    /// The character that covers a weighted offset, or `None` past the end.
+    #[inline]
+    pub fn get(&self, offset: u64) -> Option<u32> {
+        self.get_probed(offset, &mut ())
+    }
+
+    /// [`get`](Self::get), with a step for each `child` query.
+    #[inline]
+    pub fn get_probed(&self, offset: u64, probe: &mut impl Probe) -> Option<u32> {
+        Some(self.index.descend(offset, probe, |_, _| ())?.1)
+    }
+
+    /// A pointer to the root, unless the text is empty.
+    pub fn root(&self) -> Option<NodePointer<'_>> {
+        (self.weight() > 0).then(|| NodePointer::root(self))
+    }
+
+    /// A pointer to the character that covers a weighted offset, or `None` past the end.
+    pub fn pointer(&self, offset: u64) -> Option<CharPointer<'_>> {
+        self.pointer_probed(offset, &mut ())
+    }
+
+    /// [`pointer`](Self::pointer), with a step for each `child` query.
+    pub fn pointer_probed(&self, offset: u64, probe: &mut impl Probe) -> Option<CharPointer<'_>> {
+        CharPointer::new(self.root()?, offset, probe)
+    }
+
+    /// The characters that cover some of these weighted offsets, or `None` if the range runs
+    /// backward or past the end.
+    pub fn chars(&self, offsets: Range<u64>) -> Option<Chars<'_>> {
+        (offsets.start <= offsets.end && offsets.end <= self.weight())
+            .then(|| Chars::new(self, offsets))
+    }
+
+    pub(crate) fn forest(&self, side: Side) -> &LevelAncestors {
+        &self.forests[side as usize]
+    }
+}
+
+impl Footprint for ParseTree {
+    fn components(&self) -> Vec<Component> {
+        let forests = self.forests.iter().flat_map(Footprint::components);
+        merge(Footprint::components(&self.index).into_iter().chain(forests))
+    }
+}
+
+/// The same text from rules of at least two symbols. Only an empty text keeps an empty rule.
+fn dissolve(grammar: &Grammar) -> Result<Cow<'_, Grammar>, Error> {
+    let branches = |variable| {
+        let rhs = grammar.rhs(variable);
+        rhs.len() > 1 || rhs.iter().any(|run| run.exponent > 1)
+    };
+    if grammar.variables().all(branches) {
+        return Ok(Cow::Borrowed(grammar));
+    }
+    let mut builder = Builder::new();
+    // The paper's μ, which is `None` for an empty variable.
+    let mut images: Vec<Option<Symbol>> = Vec::with_capacity(grammar.symbol_count());
+    let mut rhs = Vec::new();
+    for symbol in grammar.symbols() {
+        let image = |run: Run| Some(Run::new(images[run.symbol.index()]?, run.exponent));
+        rhs.clear();
+        rhs.extend(grammar.rhs(symbol).iter().filter_map(image));
+        images.push(match (grammar.value(symbol), &rhs[..]) {
+            (Some(value), _) => Some(builder.weighted_terminal(value, grammar.weight(symbol))?),
+            (None, []) => None,
+            (None, [Run { symbol, exponent: 1 }]) => Some(*symbol),
+            (None, runs) => Some(builder.rule(runs.iter().copied())?),
+        });
+    }
+    let start = match images[grammar.start().index()] {
+        Some(start) => start,
+        None => builder.rule([] as [Run; 0])?,
+    };
+    Ok(Cow::Owned(builder.finish(start)?))
+}

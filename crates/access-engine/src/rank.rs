@@ -1,0 +1,103 @@
+//! The rank queries of `thm:rank`.
+
+use grammar_core::Grammar;
+use succinct_child::{Probe, RankBits};
+
+use crate::leaves::{Pool, indicator};
+use crate::space::{Plan, bits_for};
+use crate::{
+    Component, Counting, Error, Footprint, LeafOracle, LeafyPrefixSums, Leaves, PackedAccess, Space,
+};
+
+/// One bit vector for all leaves, each at a multiple of `stride`.
+#[derive(Clone, Debug)]
+struct BitLeaves {
+    bits: RankBits,
+    stride: u64,
+}
+
+impl BitLeaves {
+    fn new(leaves: Leaves) -> Result<Self, Error> {
+        let pool = Pool::new(&leaves)?;
+        Ok(Self { bits: RankBits::new(&pool.bits(), pool.codes.len()), stride: pool.stride })
+    }
+}
+
+impl LeafOracle<Counting> for BitLeaves {
+    #[inline]
+    fn sum(&self, _: &Counting, leaf: u32, count: u64, probe: &mut impl Probe) -> u64 {
+        let start = u64::from(leaf) * self.stride;
+        let mut rank = |place| self.bits.rank(place, probe).expect("the leaf is in the vector");
+        rank(start + count) - rank(start)
+    }
+
+    fn size_in_bytes(&self) -> usize {
+        self.bits.size_in_bytes()
+    }
+}
+
+#[derive(Clone, Debug)]
+enum Form {
+    Plain(Box<RankBits>),
+    Leafy(Box<LeafyPrefixSums<Counting, BitLeaves>>),
+}
+
+/// `thm:rank`: how often one terminal occurs before a position. Weights are ignored.
+///
+/// Space: O(gτ) words, built in O(gτ) time. A budget of n bits gives a plain bit vector.
+///
+/// It takes prefix sums of the text with 1 for the terminal and 0 for any other, over leaves of
+/// ⌈log n⌉ bits or more, in at most 3 + max(0, log_τ(n / (gτ log n))) steps.
+///
+/// ```
+/// use access_engine::{Rank, Space};
+///
+/// let grammar = grammar_core::testing::families::literal(b"banana");
+/// let a = Rank::new(&grammar, b'a'.into(), Space::default())?;
+/// assert_eq!([0, 4, 6, 7].map(|i| a.get(i)), [Some(0), Some(2), Some(3), None]);
+/// # Ok::<(), access_engine::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Rank(Form);
+
+impl Rank {
+    /// Builds the structure for one terminal of `grammar`, which need not occur.
+    pub fn new(grammar: &Grammar, terminal: u32, space: Space) -> Result<Self, Error> {
+        let plan = Plan::unless_plain(grammar, 1, space)?;
+        let bits = indicator(grammar, terminal)?;
+        let Some(plan) = plan else {
+            let text = PackedAccess::expand(&bits)?;
+            return Ok(Self(Form::Plain(RankBits::new(&text.bits(), text.codes.len()).into())));
+        };
+        let b = bits_for(grammar.text_length()).into();
+        let sums = LeafyPrefixSums::from_plan(&bits, Counting, b, BitLeaves::new, plan)?;
+        Ok(Self(Form::Leafy(sums.into())))
+    }
+
+    /// The occurrences before `position`, or `None` if that is above the text's length.
+    #[inline]
+    pub fn get(&self, position: u64) -> Option<u64> {
+        self.get_probed(position, &mut ())
+    }
+
+    /// [`get`](Self::get), with a step for each `child` query and one for the leaf.
+    #[inline]
+    pub fn get_probed(&self, position: u64, probe: &mut impl Probe) -> Option<u64> {
+        match &self.0 {
+            Form::Plain(bits) => {
+                probe.step();
+                bits.rank(position, probe)
+            }
+            Form::Leafy(sums) => sums.get_probed(position, probe),
+        }
+    }
+}
+
+impl Footprint for Rank {
+    fn components(&self) -> Vec<Component> {
+        match &self.0 {
+            Form::Plain(bits) => vec![Component::new("leaves", bits.size_in_bytes())],
+            Form::Leafy(sums) => sums.components(),
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! The paper's bounds with their constants, counted on deep grammars and on texts of 2^60 characters.
+
+use access_engine::{
+    Counting, Counts, Footprint, PackedAccess, ParseTree, PrefixSums, RandomAccess, Rank, Select,
+    Side, Space, WeightedAccess,
+};
+use grammar_core::testing::families;
+use grammar_core::{Builder, Grammar, Run};
+
+use crate::oracle::Ranks;
+use crate::places;
+
+const A: u32 = b'a' as u32;
+
+/// The most words in a step: a bucket table, three fusion nodes with their root, the child and a sum.
+const WORDS_PER_STEP: u64 = 21;
+
+/// 2^60 characters under a tree that is over 2,000 levels high.
+fn deep_and_long() -> Grammar {
+    let comb = families::zigzag(2047, 1);
+    let (mut symbol, mut builder) = (comb.start(), Builder::from(comb));
+    let letter = builder.terminal(A).unwrap();
+    for _ in 0..49 {
+        symbol = builder.rule([symbol, letter, symbol]).unwrap();
+    }
+    builder.finish(symbol).unwrap()
+}
+
+/// Runs `check` on each grammar and tau.
+fn on_hard_grammars(check: impl Fn(&Case)) {
+    let grammars = [
+        families::thue_morse(60),
+        families::fibonacci(86),
+        families::nested_runs(1 << 30, 1 << 30),
+        families::left_comb(5000, 1),
+        families::wrapped_prefixes(2000, 1),
+        deep_and_long(),
+    ];
+    for grammar in &grammars {
+        for tau in [1.1, 2.0, 5.0, 32.0] {
+            let sigma = grammar.prune().grammar.terminals().count() as f64;
+            let (n, g) = (grammar.text_length() as f64, grammar.size() as f64);
+            let b = ((tau * n.log2()).min(64.0) / sigma.log2().ceil()).floor();
+            check(&Case { grammar, space: Space::Tau(tau), tau, n, g, b });
+        }
+    }
+}
+
+struct Case<'a> {
+    grammar: &'a Grammar,
+    space: Space,
+    tau: f64,
+    n: f64,
+    g: f64,
+    /// The leaf length of `cor:traverse`.
+    b: f64,
+}
+
+impl Case<'_> {
+    /// max(0, log_τ(n / (gτ · leaf))). Below τ = 2 the grammar is still contracting.
+    fn levels(&self, leaf: f64) -> f64 {
+        (self.n / (self.g * self.tau * leaf)).log(self.tau.max(2.0)).max(0.0)
+    }
+
+    /// Checks the steps and the words of `query` at places below `end`.
+    #[track_caller]
+    fn assert_steps<T>(&self, bound: f64, end: u64, query: impl Fn(u64, &mut Counts) -> Option<T>) {
+        for place in places(end, 300) {
+            let counts = count(|counts| query(place, counts).unwrap());
+            let about = format!("{counts:?} at {place}, n = {}, tau = {}", self.n, self.tau);
+            assert!((1..=bound as u64).contains(&counts.steps), "over {bound}: {about}");
+            assert!(counts.words <= WORDS_PER_STEP * counts.steps, "{about}");
+        }
+    }
+
+    /// Checks for at most 40 words for each unit of gτ.
+    #[track_caller]
+    fn assert_size(&self, structure: &impl Footprint) {
+        let ratio = structure.size_in_bytes() as f64 / (8.0 * self.g * self.tau);
+        assert!(ratio <= 40.0, "{ratio} words for n = {}, tau = {}", self.n, self.tau);
+    }
+}
+
+fn count<T>(query: impl FnOnce(&mut Counts) -> T) -> Counts {
+    let mut counts = Counts::default();
+    query(&mut counts);
+    counts
+}
+
+#[test]
+fn weighted_descents_stay_within_the_nice_height() {
+    on_hard_grammars(|case| {
+        let text = WeightedAccess::new(case.grammar, case.space).unwrap();
+        let sums = PrefixSums::new(case.grammar, Counting, u64::from, case.space).unwrap();
+        let bound = 2.0 + case.levels(1.0);
+        case.assert_steps(bound, text.weight(), |i, counts| text.get_probed(i, counts));
+        case.assert_steps(bound, text.weight(), |i, counts| text.pointer_probed(i, counts));
+        case.assert_steps(bound, text.weight(), |i, counts| sums.get_probed(i, counts));
+        case.assert_size(&text);
+        case.assert_size(&sums);
+    });
+}
+
+#[test]
+fn packed_queries_stay_within_the_leafy_height() {
+    on_hard_grammars(|case| {
+        let text = PackedAccess::new(case.grammar, case.space).unwrap();
+        let bound = 3.0 + case.levels(case.b);
+        case.assert_steps(bound, text.len(), |i, counts| text.get_probed(i, counts));
+        // Each leaf is one step to copy and at most four to leave.
+        for m in [1, 1000] {
+            let bound = bound + 5.0 * (1.0 + m as f64 / case.b).ceil();
+            case.assert_steps(bound, text.len() - m, |i, c| text.extract_probed(i, m, c).ok());
+        }
+        case.assert_size(&text);
+    });
+}
+
+#[test]
+fn rank_and_select_stay_within_their_heights() {
+    on_hard_grammars(|case| {
+        let rank = Rank::new(case.grammar, A, case.space).unwrap();
+        let bound = 3.0 + case.levels(case.n.log2());
+        case.assert_steps(bound, case.grammar.text_length(), |i, c| rank.get_probed(i, c));
+        case.assert_size(&rank);
+
+        let select = Select::new(case.grammar, A, case.space).unwrap();
+        let log_n = case.n.log2().ceil();
+        let alpha = case.n / (case.g * case.tau * log_n);
+        let b = (log_n / alpha.log2()).floor();
+        let bound = if alpha <= 2.0 { 1.0 } else { 3.0 + case.levels(b) };
+        let occurrences = Ranks::new(case.grammar, A).total();
+        case.assert_steps(bound, occurrences, |r, counts| select.get_probed(r, counts));
+        case.assert_size(&select);
+    });
+}
+
+#[test]
+fn heavier_characters_are_found_sooner() {
+    // 2^60 light characters, and two that weigh a sixteenth as much within them.
+    let light = families::thue_morse(59);
+    let (half, mut builder) = (light.start(), Builder::from(light));
+    let heavy = builder.weighted_terminal(0, 1 << 56).unwrap();
+    let start = builder.rule([half.into(), Run::new(heavy, 2), half.into()]).unwrap();
+    let grammar = builder.finish(start).unwrap();
+
+    let weighted = WeightedAccess::new(&grammar, Space::Tau(2.0)).unwrap();
+    let both = RandomAccess::new(&grammar, Space::Tau(2.0)).unwrap();
+    let steps = |i| [count(|c| weighted.get_probed(i, c)), count(|c| both.get_probed(i, c))];
+    assert_eq!(steps(1 << 59).map(|counts| counts.steps), [1, 2]);
+    // Among the light ones, the packed descent ends first.
+    let [alone, lockstep] = steps(12_345).map(|counts| counts.steps);
+    assert!(alone > 45 && lockstep < 2 * alone - 4, "{alone} and {lockstep} steps");
+}
+
+#[test]
+fn a_move_takes_four_steps_at_any_height() {
+    let combs = [families::left_comb, families::right_comb, families::zigzag];
+    let deep = [10, 1000, 100_000].into_iter().flat_map(|height| combs.map(|comb| comb(height, 1)));
+    for grammar in deep.chain([families::thue_morse(60), deep_and_long()]) {
+        let tree = ParseTree::new(&grammar).unwrap();
+        for side in [Side::Left, Side::Right] {
+            // These starts cross the ends and the middle, where a move goes from top to bottom.
+            for start in [0, tree.weight() / 2 - 1, tree.weight() / 2 + 1, tree.weight() - 1] {
+                let mut pointer = tree.pointer(start).unwrap();
+                for _ in 0..2000 {
+                    let counts = count(|counts| pointer = pointer.step_probed(side, counts));
+                    assert!(counts.steps <= 4 && counts.words <= 38, "{counts:?}");
+                }
+            }
+        }
+    }
+}
