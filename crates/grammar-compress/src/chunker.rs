@@ -15,7 +15,7 @@ pub(crate) trait Item: Copy + Eq + Hash {
 }
 
 /// The golden ratio in 64 bits, which spreads consecutive numbers evenly.
-const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+pub(crate) const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// The output function of SplitMix64: a bijection whose values look random.
 pub(crate) const fn mix(value: u64) -> u64 {
@@ -40,13 +40,13 @@ impl Item for u8 {
 
     #[inline]
     fn first_cut(bytes: &[u8]) -> usize {
-        // Two bits leave the hash at each step, so it sees 16 bytes: the least length of a chunk.
-        const SHORTEST: usize = 16;
-        const ODDS: u32 = 24;
+        // Four bits leave the hash at each step, so it sees 8 bytes: the least length of a chunk.
+        const SHORTEST: usize = 8;
+        const ODDS: u32 = 20;
         let bytes = &bytes[..bytes.len().min(Self::LONGEST)];
         let mut hash = 0u32;
         let cut = bytes.iter().enumerate().position(|(index, &byte)| {
-            hash = (hash << 2).wrapping_add(GEAR[usize::from(byte)]);
+            hash = (hash << 4).wrapping_add(GEAR[usize::from(byte)]);
             index + 1 >= SHORTEST && hash < u32::MAX / ODDS
         });
         cut.map_or(bytes.len(), |last| last + 1)
@@ -59,7 +59,7 @@ impl Item for u32 {
     #[inline]
     fn first_cut(ids: &[u32]) -> usize {
         const SHORTEST: usize = 4;
-        const ODDS: u64 = 12;
+        const ODDS: u64 = 16;
         let length = ids.len().min(Self::LONGEST);
         let ends_chunk = |&end: &usize| {
             mix(u64::from(ids[end - 2]) << 32 | u64::from(ids[end - 1])) < u64::MAX / ODDS

@@ -7,8 +7,8 @@ use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::Error;
-use crate::assemble::terminals;
 use crate::chunker::mix;
+use crate::letters::terminals;
 
 /// A run-length grammar of expected size O(δ log(n log σ / (δ log n))), as `thm:block` needs.
 ///

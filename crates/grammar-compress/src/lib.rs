@@ -19,16 +19,21 @@
 //! ```
 #![forbid(unsafe_code)]
 
-mod assemble;
 mod chunker;
 #[cfg(feature = "complexity")]
 mod complexity;
 mod delta;
 mod dictionary;
+mod emit;
 mod error;
+mod forest;
+mod interner;
+mod leaves;
+mod letters;
 mod pairing;
 mod repair;
 mod stream;
+mod strings;
 
 #[cfg(feature = "complexity")]
 pub use complexity::substring_complexity;

@@ -7,7 +7,7 @@
 use std::mem::take;
 
 use crate::Error;
-use crate::dictionary::Strings;
+use crate::strings::Strings;
 
 /// The most items, strings included, and the largest alphabet. There are fewer new symbols than
 /// half the items and fewer pairs than 3/2 of them, so both stay below the marks here.
@@ -31,7 +31,7 @@ pub(crate) fn pair_up<T: Copy + Into<u32>>(
     strings: Strings<T>,
     alphabet: usize,
 ) -> Result<Paired, Error> {
-    if alphabet.max(strings.items.len() + strings.len()) > MAX_LENGTH {
+    if alphabet.max(strings.items().len() + strings.len()) > MAX_LENGTH {
         return Err(Error::TooMuchContent);
     }
     let mut state = State::new(strings, alphabet);
@@ -58,8 +58,8 @@ pub(crate) fn pair_up<T: Copy + Into<u32>>(
     for cell in &state.cells[1..] {
         match cell.symbol {
             GAP => {}
-            BORDER => strings.starts.push(strings.items.len()),
-            symbol => strings.items.push(symbol),
+            BORDER => strings.end_string(),
+            symbol => strings.push_item(symbol),
         }
     }
     Ok(Paired { rules, strings })
@@ -107,7 +107,7 @@ struct State {
 impl State {
     fn new<T: Copy + Into<u32>>(strings: Strings<T>, alphabet: usize) -> Self {
         let cell = |symbol| Cell { symbol, link: NONE };
-        let mut cells = Vec::with_capacity(strings.items.len() + strings.len() + 1);
+        let mut cells = Vec::with_capacity(strings.items().len() + strings.len() + 1);
         cells.push(cell(BORDER));
         for string in strings.iter() {
             cells.extend(string.iter().map(|&item| cell(item.into())));

@@ -3,9 +3,9 @@
 use grammar_core::{Builder, Grammar, Symbol};
 
 use crate::Error;
-use crate::assemble::terminals;
-use crate::dictionary::Strings;
+use crate::letters::terminals;
 use crate::pairing::{MAX_LENGTH, pair_up};
+use crate::strings::Strings;
 
 /// The RePair grammar of `text` (Larsson and Moffat): a most frequent pair of neighbours becomes a
 /// rule, until no pair occurs twice without overlap. Every rule but the start has two symbols.
@@ -23,14 +23,12 @@ use crate::pairing::{MAX_LENGTH, pair_up};
 /// [`Error::TooLong`] past 2^31 - 2 bytes.
 pub fn repair(text: &[u8]) -> Result<Grammar, Error> {
     Error::check_length(text, MAX_LENGTH - 1)?;
-    let mut strings = Strings::new();
-    strings.push(text);
-    let paired = pair_up(strings, 256)?;
+    let paired = pair_up(Strings::single(text.to_vec()), 256)?;
     let mut builder = Builder::new();
     let mut symbols: Vec<Symbol> = terminals(&mut builder, text)?.into();
     for children in paired.rules {
         symbols.push(builder.rule(children.map(|child| symbols[child as usize]))?);
     }
-    let start = builder.rule(paired.strings.items.iter().map(|&id| symbols[id as usize]))?;
+    let start = builder.rule(paired.strings.items().iter().map(|&id| symbols[id as usize]))?;
     Ok(builder.finish(start)?)
 }

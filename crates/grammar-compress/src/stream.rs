@@ -2,19 +2,25 @@
 
 use grammar_core::Grammar;
 
-use crate::Error;
-use crate::assemble::assemble;
 use crate::chunker::Item;
-use crate::dictionary::{Dictionary, Strings};
+use crate::dictionary::Dictionary;
+use crate::emit::emit;
+use crate::forest::Forest;
+use crate::strings::Strings;
+use crate::{Error, leaves};
 
 /// A level cuts its pending items once it has this many, which fit in the second-level cache.
 const BATCH: usize = 1 << 15;
 
-/// RePair is given a sequence of this many numbers rather than its chunks.
-const SHORT_SEQUENCE: usize = 1 << 18;
+/// A level stays only if it makes its sequence this many times shorter, its chunks included.
+const LEAST_GAIN: usize = 2;
 
-/// A level stays only if it makes RePair's input this many times shorter.
-const LEAST_GAIN: usize = 8;
+/// The budget is the number of symbols that RePair may be given on a level for the sake of a better
+/// grammar: one for this many bytes of text, which keeps its time near that of reading the text.
+const BYTES_PER_SYMBOL: u64 = 64;
+const LEAST_BUDGET: u64 = 1 << 20;
+/// This bounds the memory that does not follow the distinct content.
+const GREATEST_BUDGET: u64 = 1 << 21;
 
 /// The default method, for a text that arrives in pieces.
 ///
@@ -25,6 +31,7 @@ pub struct Compressor {
     bytes: Dictionary<u8>,
     /// Each takes the chunk numbers of the one before. The last has cut nothing yet.
     levels: Vec<Dictionary<u32>>,
+    length: u64,
     /// A push that failed has lost bytes, so every later call must fail too.
     failure: Option<Error>,
 }
@@ -38,7 +45,7 @@ impl Default for Compressor {
 impl Compressor {
     /// A compressor that has seen no text.
     pub fn new() -> Self {
-        Self { bytes: Dictionary::new(), levels: vec![Dictionary::new()], failure: None }
+        Self { bytes: Dictionary::new(), levels: vec![Dictionary::new()], length: 0, failure: None }
     }
 
     /// Appends `bytes` to the text. Pieces of any length are cheap.
@@ -46,15 +53,16 @@ impl Compressor {
     /// # Errors
     ///
     /// [`Error::TooMuchContent`], after which every call fails.
-    pub fn push(&mut self, bytes: &[u8]) -> Result<(), Error> {
+    pub fn push(&mut self, mut bytes: &[u8]) -> Result<(), Error> {
         self.check()?;
-        for piece in bytes.chunks(BATCH) {
+        self.length += bytes.len() as u64;
+        // Filling each batch exactly makes every later step independent of the pieces.
+        while let Some(piece) = bytes.split_off(..BATCH - self.bytes.pending.len()) {
             self.bytes.pending.extend_from_slice(piece);
-            if self.bytes.pending.len() >= BATCH {
-                self.failure = self.advance().err();
-                self.check()?;
-            }
+            self.failure = self.advance().err();
+            self.check()?;
         }
+        self.bytes.pending.extend_from_slice(bytes);
         Ok(())
     }
 
@@ -63,28 +71,33 @@ impl Compressor {
     /// # Errors
     ///
     /// If the text has more distinct content than 32-bit symbols can name.
-    pub fn finish(mut self) -> Result<Grammar, Error> {
+    pub fn finish(self) -> Result<Grammar, Error> {
+        let budget = (self.length / BYTES_PER_SYMBOL).clamp(LEAST_BUDGET, GREATEST_BUDGET);
+        self.finish_within(budget as usize)
+    }
+
+    fn finish_within(mut self, budget: usize) -> Result<Grammar, Error> {
         self.check()?;
         let mut top = Vec::new();
         self.bytes.cut(0, &mut top)?;
-        let bytes = self.bytes.into_chunks();
+        let chunks = self.bytes.into_chunks();
         let mut levels = Vec::new();
         for mut level in self.levels {
             level.pending.append(&mut top);
             level.cut(0, &mut top)?;
             levels.push(level.into_chunks());
         }
-        // RePair cannot undo a level's cuts, so undo here each level that saves it little work.
-        while let Some(level) = levels.last() {
-            let length: usize = top.iter().map(|&id| level.get(id).len()).sum();
-            if length > SHORT_SEQUENCE.max(LEAST_GAIN * (level.items.len() + top.len())) {
-                break;
-            }
-            top = top.iter().flat_map(|&id| level.get(id)).copied().collect();
-            levels.pop();
+        // A level in which little repeats would only add work and borders, so it is undone.
+        let mut top = Strings::single(top);
+        while let Some(level) = levels.pop_if(|level| {
+            top.expanded_size(level) <= LEAST_GAIN * (level.items().len() + top.items().len())
+        }) {
+            top = top.expand(&level);
         }
-        levels.push(Strings { starts: vec![0, top.len()], items: top });
-        assemble(bytes, levels)
+        levels.push(top);
+
+        let (leaves, chunks) = leaves::split(chunks, budget)?;
+        emit(&Forest::grow(leaves, chunks, levels, budget)?)
     }
 
     fn check(&self) -> Result<(), Error> {
@@ -116,4 +129,32 @@ pub fn compress(text: &[u8]) -> Result<Grammar, Error> {
     let mut compressor = Compressor::new();
     compressor.push(text)?;
     compressor.finish()
+}
+
+#[cfg(test)]
+mod tests {
+    use grammar_core::testing::{config, texts};
+    use proptest::prelude::*;
+
+    use super::Compressor;
+
+    proptest! {
+        #![proptest_config(config(150))]
+
+        /// Small budgets take short texts down the paths of huge ones.
+        #[test]
+        fn every_budget_keeps_the_text(
+            alphabet in prop::sample::select(vec![&b"ACGT"[..], b"NNNNNNNNNNNNx", b"etaoin shrdlu"]),
+            length in 0usize..4000,
+            edits in 0usize..12,
+            budget_bits in 0u32..16,
+            seed: u64,
+        ) {
+            let text = texts::mutated_copies(length, 30, edits, alphabet, seed);
+            let mut compressor = Compressor::new();
+            compressor.push(&text).unwrap();
+            let grammar = compressor.finish_within(1 << budget_bits).unwrap();
+            prop_assert!(grammar.expand_bytes().unwrap() == text);
+        }
+    }
 }

@@ -1,4 +1,4 @@
-use grammar_compress::{Compressor, compress};
+use grammar_compress::{Compressor, compress, repair};
 use grammar_core::testing::{config, texts};
 use proptest::prelude::*;
 
@@ -49,4 +49,33 @@ fn periodic_text_stays_small() {
         assert_eq!(grammar.text_length(), 300 * piece.len() as u64);
         assert!(grammar.size() < 4000, "size {}", grammar.size());
     }
+}
+
+#[test]
+fn pieces_do_not_decide_whether_a_level_is_added() {
+    // Between these lengths, the second level fills for the first time.
+    let text = texts::mutated_copies(2000, 520, 0, b"ACGT", 2);
+    for length in (760_000..text.len()).step_by(16_001) {
+        let mut compressor = Compressor::new();
+        text[..length].chunks(20_000).for_each(|piece| compressor.push(piece).unwrap());
+        assert!(compressor.finish() == compress(&text[..length]), "{length} bytes");
+    }
+}
+
+#[test]
+fn noise_takes_fewer_entries_than_bytes() {
+    let all: Vec<u8> = (0..=255).collect();
+    for (alphabet, most_entries) in [(&b"ACGT"[..], 1_200_000), (&all, 1_700_000)] {
+        let text = texts::random(3_000_000, alphabet, 4);
+        let grammar = compress(&text).unwrap();
+        assert!(grammar.expand_bytes().unwrap() == text);
+        assert!(grammar.size() < most_entries, "size {}", grammar.size());
+    }
+}
+
+#[test]
+fn histories_come_near_repair() {
+    let text = texts::mutated_copies(5000, 200, 2, b"etaoin shrdlu", 6);
+    let [ours, exact] = [compress, repair].map(|method| method(&text).unwrap().size());
+    assert!(ours < exact * 3 / 2, "{ours} against {exact}");
 }
