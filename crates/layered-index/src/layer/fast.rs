@@ -47,6 +47,15 @@ impl FastLayer {
         Some(u16::from_le_bytes(*self.ends.window(phrase.wrapping_mul(2))?))
     }
 
+    /// As [`Search::descend`], but `None` if one compare does not reach the answer.
+    #[inline(always)]
+    pub(crate) fn try_descend(&self, simd: impl Simd, position: u64) -> Option<u64> {
+        let first = self.bucket(position)?;
+        simd.prefetch(self.shifts.address(first + 4));
+        let lane = simd.first_word_ahead(self.ends.window(2 * first)?, position as u16);
+        self.follow((lane < LANES).then_some(first + lane as u64)?, position)
+    }
+
     /// The search in a bucket where one compare did not reach the answer, which is `low` or later.
     #[cold]
     #[inline(never)]

@@ -32,16 +32,33 @@ impl<const LAYERS: usize, const PLAIN: bool> Routine<Engine, u64, Option<u8>>
     for Unrolled<LAYERS, PLAIN>
 {
     #[inline(always)]
-    fn run<S: Simd>(simd: S, engine: &Engine, mut position: u64) -> Option<u8> {
+    fn run<S: Simd>(simd: S, engine: &Engine, position: u64) -> Option<u8> {
+        match Self::try_get(simd, engine, position) {
+            None => start_over(engine, position),
+            byte => byte,
+        }
+    }
+}
+
+impl<const LAYERS: usize, const PLAIN: bool> Unrolled<LAYERS, PLAIN> {
+    /// Gives up on a crowded bucket. With no call in it, the usual path saves no registers.
+    #[inline(always)]
+    fn try_get(simd: impl Simd, engine: &Engine, mut position: u64) -> Option<u8> {
         for layer in engine.layers.first_chunk::<LAYERS>()? {
             let Layer::Fast(layer) = layer else { return None };
-            position = layer.descend(simd, position)?;
+            position = layer.try_descend(simd, position)?;
         }
         match PLAIN {
             true => engine.pool.plain().window(position).map(|&[byte]| byte),
             false => engine.pool.region(position).letter(position),
         }
     }
+}
+
+#[cold]
+#[inline(never)]
+fn start_over(engine: &Engine, position: u64) -> Option<u8> {
+    engine.kernel.entry::<AnyShape, _, _, _>().call(engine, position)
 }
 
 struct AnyShape;
