@@ -21,6 +21,11 @@ impl Table {
         }
     }
 
+    fn add_size(&mut self, name: &str, index: &Index) {
+        let size = index.as_bytes().len() as f64 / 1000.0;
+        self.add(&format!("{name}: kB (layers)"), size, format!("{size:.0} ({})", index.layers()));
+    }
+
     fn add_ratio(&mut self, name: &str, [time, baseline]: [f64; 2]) {
         let ratio = time / baseline;
         self.add(name, ratio, format!("{ratio:.2} ({time:.0} ns)"));
@@ -80,6 +85,51 @@ fn threads(index: &Index) -> [f64; 2] {
     medians(|seed| [run(1, seed), run(2, seed)])
 }
 
+/// Nanoseconds a call of `query` with a random argument below `limit`.
+fn time_calls(limit: u64, seed: u64, query: impl Fn(u64) -> u64) -> f64 {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let arguments: Vec<u64> = (0..500_000).map(|_| rng.u64(..limit)).collect();
+    let start = Instant::now();
+    std::hint::black_box(arguments.iter().fold(0, |sum, &argument| sum ^ query(argument)));
+    start.elapsed().as_nanos() as f64 / arguments.len() as f64
+}
+
+/// Rank and select of the four most frequent bytes in turn, against access on the same index.
+fn measure_rank(table: &mut Table, corpus: &Corpus) {
+    let mut counts: Vec<(u64, u8)> = (0..=u8::MAX).map(|byte| (0, byte)).collect();
+    corpus.text.iter().for_each(|&byte| counts[usize::from(byte)].0 += 1);
+    counts.sort_by(|a, b| b.cmp(a));
+    let bytes: [u8; 4] = std::array::from_fn(|i| counts[i].1);
+    let mut options = BuildOptions::default();
+    options.rank = bytes.to_vec();
+    let index = corpus.index(&options);
+    let byte_for = |argument: u64| bytes[argument as usize % 4];
+    let rank = |position| index.rank(byte_for(position), position).expect("in range");
+    let select = |occurrence| index.select(byte_for(occurrence), occurrence).expect("in range");
+
+    let mut seen = [0; 256];
+    for (position, &byte) in (0..).zip(&corpus.text) {
+        let before = seen[usize::from(byte)];
+        if position % 997 == 0 && bytes.contains(&byte) {
+            assert_eq!(index.rank(byte, position).ok(), Some(before));
+            assert_eq!(index.select(byte, before).ok(), Some(position));
+        }
+        seen[usize::from(byte)] += 1;
+    }
+    table.add_size("rank of 4 bytes", &index);
+    let get = |seed| time_calls(index.len(), seed, |position| index.byte(position).into());
+    table.add_ratio(
+        "rank over get",
+        medians(|seed| [time_calls(index.len(), seed, rank), get(seed)]),
+    );
+    if let (fewest @ 1.., _) = counts[3] {
+        table.add_ratio(
+            "select over get",
+            medians(|seed| [time_calls(fewest, seed, select), get(seed)]),
+        );
+    }
+}
+
 fn measure(table: &mut Table, corpus: &Corpus) {
     let plain = Plain(&corpus.text);
     let profiles =
@@ -88,8 +138,7 @@ fn measure(table: &mut Table, corpus: &Corpus) {
         let mut options = BuildOptions::default();
         options.target = Target::Profile(profile);
         let index = corpus.index(&options);
-        let size = index.as_bytes().len() as f64 / 1000.0;
-        table.add(&format!("{name}: kB (layers)"), size, format!("{size:.0} ({})", index.layers()));
+        table.add_size(name, &index);
         let is_default = profile == Profile::default();
         for &workload in &Workload::ALL[..if is_default { Workload::ALL.len() } else { 1 }] {
             table.add_ratio(
@@ -117,6 +166,7 @@ fn main() {
     for corpus in corpora() {
         eprintln!("measuring {}", corpus.name);
         measure(&mut table, &corpus);
+        measure_rank(&mut table, &corpus);
         names.push(corpus.name);
     }
     table.print(&names);
