@@ -1,0 +1,216 @@
+//! The public type: opening, and finding records and files.
+
+use std::fmt;
+use std::path::Path;
+
+use layered_index::{Component, Index};
+
+use crate::format::case::{Case, CaseCache};
+use crate::format::fields::Fields;
+use crate::format::kind;
+use crate::format::layout::Steps;
+use crate::format::table::{Table, TableCache, TableWriter};
+use crate::{Error, InputFile, Record, name};
+
+/// The name of the one record of an index that has no archive sections.
+const UNNAMED: &[u8] = b"-";
+
+/// An immutable collection of named records. Any number of threads can query one.
+///
+/// Space: the index of the text, a few bytes for each record, and the compressed descriptions.
+/// Finding a name reads one bucket of a hash table and the few blocks of 256 names that it points
+/// to. Blocks are decoded on first use and kept, up to 128 MiB each for records, files and case.
+///
+/// No file, however it was made, can cause a panic, an endless loop or a huge allocation.
+pub struct Archive {
+    index: Index,
+    /// Stands in for the section of records where the index has none.
+    unnamed: Vec<u8>,
+    record_count: u64,
+    file_count: u64,
+    records: TableCache<1>,
+    files: TableCache<3>,
+    case: CaseCache,
+}
+
+impl Archive {
+    /// Maps a file and checks its checksums, as [`Index::open`] does.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::new(Index::open(path)?)
+    }
+
+    /// The archive in an index, in constant time. Use this with [`Index::open_unverified`] or
+    /// [`Index::from_bytes`].
+    ///
+    /// An index that was not built as an archive has one file and one record, both named `-`.
+    pub fn new(index: Index) -> Result<Self, Error> {
+        let mut unnamed = Vec::new();
+        if index.section(kind::RECORDS).is_none() {
+            let mut table = TableWriter::default();
+            table.push(UNNAMED, [index.len()])?;
+            unnamed = table.append_to(unnamed)?;
+        }
+        let (records, files, case, record_count, file_count) = Default::default();
+        let mut archive = Self { index, unnamed, record_count, file_count, records, files, case };
+        archive.record_count = archive.record_table()?.len;
+        archive.file_count = archive.file_table()?.map_or(archive.record_count, |(_, t)| t.len);
+        archive.steps()?;
+        archive.case()?;
+        Ok(archive)
+    }
+
+    /// The index of the text: all records joined in order, with FASTA's bases in upper case.
+    ///
+    /// It holds the whole archive, so [`Index::save`] saves that.
+    pub fn index(&self) -> &Index {
+        &self.index
+    }
+
+    /// The number of records.
+    pub fn record_count(&self) -> u64 {
+        self.record_count
+    }
+
+    /// The number of input files.
+    pub fn file_count(&self) -> u64 {
+        self.file_count
+    }
+
+    /// Whether any input was FASTA.
+    pub fn has_fasta(&self) -> bool {
+        self.index.section(kind::FILES).is_some()
+    }
+
+    /// All records, in order.
+    pub fn records(&self) -> impl Iterator<Item = Result<Record, Error>> {
+        let mut cursor = self.record_table().ok().map(Table::cursor);
+        (0..self.record_count).map_while(move |number| {
+            Some(cursor.as_mut()?.row(number).and_then(|row| Record::new(row, &self.index)))
+        })
+    }
+
+    /// All input files, in order.
+    pub fn files(&self) -> impl Iterator<Item = Result<InputFile, Error>> {
+        let mut files = self.file_table().ok().flatten().map(|(_, table)| table.cursor());
+        let mut records = self.records();
+        (0..self.file_count).map_while(move |number| match &mut files {
+            Some(cursor) => Some(cursor.row(number).map(InputFile::new)),
+            None => Some(records.next()?.map(|record| InputFile::of_record(number, record))),
+        })
+    }
+
+    /// The record with this number, counted from 0, or `None` past the last.
+    pub fn record_at(&self, number: u64) -> Result<Option<Record>, Error> {
+        (number < self.record_count).then(|| self.numbered(number)).transpose()
+    }
+
+    /// The record with this name.
+    ///
+    /// If none has it, `NAME@FILE` means the record NAME of the input FILE, and `NAME#K` the Kth
+    /// record, from 1, with a repeated NAME. A name may also be in its [`Escaped`](crate::Escaped)
+    /// form.
+    pub fn record(&self, name: impl AsRef<[u8]>) -> Result<Record, Error> {
+        let name = name.as_ref();
+        self.only_record(name, &self.records_named(name)?)
+    }
+
+    /// The input file with this name, which may be escaped or end in `#K` as that of a record may.
+    pub fn file(&self, name: impl AsRef<[u8]>) -> Result<InputFile, Error> {
+        let name = name.as_ref();
+        let numbers = name::resolve(name, |name| self.files_named_exactly(name))?;
+        self.numbered_file(name::only(name, &numbers, Error::UnknownFile)?)
+    }
+
+    /// The size of the file by part, as [`Index::components`] with names for the archive's parts.
+    pub fn components(&self) -> Vec<Component> {
+        let names = [
+            (kind::RECORDS, "record names and lengths"),
+            (kind::FILES, "file names and sizes"),
+            (kind::LAYOUT, "descriptions and line layout"),
+            (kind::CASE, "letter case"),
+        ];
+        let mut parts = self.index.components();
+        for (kind, name) in names {
+            let unnamed = format!("section {kind}");
+            parts.iter_mut().filter(|part| part.name == unnamed).for_each(|p| p.name = name.into());
+        }
+        parts
+    }
+
+    pub(crate) fn only_record(&self, name: &[u8], numbers: &[u64]) -> Result<Record, Error> {
+        self.numbered(name::only(name, numbers, Error::UnknownRecord)?)
+    }
+
+    pub(crate) fn records_named(&self, name: &[u8]) -> Result<Vec<u64>, Error> {
+        // Each try hashes the whole name, and no real name has more marks than this.
+        const MAX_MARKS: usize = 16;
+        let table = self.record_table()?;
+        name::resolve(name, |name| {
+            let mut found = Vec::new();
+            table.find(name, &(0..u64::MAX), &mut found)?;
+            if found.is_empty() {
+                for mark in memchr::memchr_iter(b'@', name).take(MAX_MARKS) {
+                    if let [file] = self.files_named_exactly(&name[mark + 1..])?[..] {
+                        table.find(
+                            &name[..mark],
+                            &self.numbered_file(file)?.records,
+                            &mut found,
+                        )?;
+                    }
+                }
+            }
+            Ok(found)
+        })
+    }
+
+    fn files_named_exactly(&self, name: &[u8]) -> Result<Vec<u64>, Error> {
+        let mut found = Vec::new();
+        match self.file_table()? {
+            Some((_, files)) => files.find(name, &(0..u64::MAX), &mut found)?,
+            None => self.record_table()?.find(name, &(0..u64::MAX), &mut found)?,
+        }
+        Ok(found)
+    }
+
+    fn numbered(&self, number: u64) -> Result<Record, Error> {
+        Record::new(self.record_table()?.row(number)?, &self.index)
+    }
+
+    fn numbered_file(&self, number: u64) -> Result<InputFile, Error> {
+        Ok(match self.file_table()? {
+            Some((_, files)) => InputFile::new(files.row(number)?),
+            None => InputFile::of_record(number, self.numbered(number)?),
+        })
+    }
+
+    // Each of these reads a few fields. `new` has seen all of them succeed.
+
+    pub(crate) fn record_table(&self) -> Result<Table<'_, 1>, Error> {
+        let section = self.index.section(kind::RECORDS).unwrap_or(&self.unnamed);
+        Table::read(Fields(section), &self.records)
+    }
+
+    /// The checksum of all input and the table of files, if any input was FASTA.
+    pub(crate) fn file_table(&self) -> Result<Option<(u64, Table<'_, 3>)>, Error> {
+        let Some(mut fields) = self.index.section(kind::FILES).map(Fields) else { return Ok(None) };
+        Ok(Some((fields.word()?, Table::read(fields, &self.files)?)))
+    }
+
+    pub(crate) fn steps(&self) -> Result<Steps<'_>, Error> {
+        self.index.section(kind::LAYOUT).map(Fields).map_or(Ok(Steps::default()), Steps::read)
+    }
+
+    pub(crate) fn case(&self) -> Result<Option<Case<'_>>, Error> {
+        let section = self.index.section(kind::CASE);
+        section.map(|section| Case::read(Fields(section), &self.case)).transpose()
+    }
+}
+
+impl fmt::Debug for Archive {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Archive")
+            .field("index", &self.index)
+            .field("records", &self.record_count)
+            .finish_non_exhaustive()
+    }
+}

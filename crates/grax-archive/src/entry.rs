@@ -1,0 +1,65 @@
+//! What an archive lists.
+
+use std::ops::Range;
+
+use layered_index::Index;
+
+use crate::Error;
+use crate::format::table::Row;
+
+/// The most records, and the most input files, in an archive.
+pub const MAX_RECORDS: u64 = u32::MAX as u64;
+
+/// A FASTA sequence, or an input that is not FASTA.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Record {
+    /// The first word of the header, or the name of the file. Show it as [`Escaped`](crate::Escaped).
+    pub name: Vec<u8>,
+    /// The position of its first byte in the text of the index.
+    pub start: u64,
+    /// The number of its bases or bytes.
+    pub length: u64,
+}
+
+impl Record {
+    pub(crate) fn new(Row { name, spans: [text] }: Row<1>, index: &Index) -> Result<Self, Error> {
+        match text.end <= index.len() {
+            true => Ok(Self { name, start: text.start, length: text.end - text.start }),
+            false => Err(Error::Damaged("a record reaches past the end of the text")),
+        }
+    }
+
+    /// Where `count` bytes from `start` on lie in the text, if they lie in this record.
+    pub(crate) fn locate(&self, start: u64, count: u64) -> Result<Range<u64>, Error> {
+        let end = start.checked_add(count).filter(|&end| end <= self.length);
+        match end.and_then(|end| end.checked_add(self.start)) {
+            Some(end) => Ok(end - count..end),
+            None => Err(Error::OutOfRange { start, count, length: self.length }),
+        }
+    }
+}
+
+/// One input of the build.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct InputFile {
+    /// The name under which it was added.
+    pub name: Vec<u8>,
+    /// The number of its bytes.
+    pub size: u64,
+    /// The numbers of its records.
+    pub records: Range<u64>,
+    /// Its steps. A file without any is just its records.
+    pub(crate) layout: Range<u64>,
+}
+
+impl InputFile {
+    pub(crate) fn new(Row { name, spans: [records, layout, bytes] }: Row<3>) -> Self {
+        Self { name, size: bytes.end - bytes.start, records, layout }
+    }
+
+    pub(crate) fn of_record(number: u64, record: Record) -> Self {
+        Self { name: record.name, size: record.length, records: number..number + 1, layout: 0..0 }
+    }
+}

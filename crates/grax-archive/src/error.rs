@@ -1,0 +1,106 @@
+//! What can go wrong in building, opening and querying.
+
+use std::io;
+
+use crate::fasta::MAX_PREAMBLE;
+use crate::{Escaped, MAX_NAME_BYTES, MAX_RECORDS};
+
+/// Why an archive cannot be built or read. The caller knows the file's name; this does not.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// Reading an input or writing an output failed.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    /// The index of the text cannot be built, opened or read.
+    #[error(transparent)]
+    Index(layered_index::Error),
+    /// The text cannot be compressed.
+    #[error(transparent)]
+    Compress(#[from] grammar_compress::Error),
+    /// The archive's sections are not what was written. The text names the fault.
+    #[error("the archive is damaged: {0}")]
+    Damaged(&'static str),
+    /// An input that was added as FASTA is something else.
+    #[error(transparent)]
+    NotFasta(#[from] NotFasta),
+    /// A name has more than [`MAX_NAME_BYTES`] bytes. These are its first.
+    #[error("the name `{}...` has more than {MAX_NAME_BYTES} bytes", Escaped(.0))]
+    NameTooLong(Vec<u8>),
+    /// There are more than [`MAX_RECORDS`] records or files.
+    #[error("an archive holds at most {MAX_RECORDS} records; split the input")]
+    TooManyRecords,
+    /// The builder was used after it had failed, when it holds only part of an input.
+    #[error("an earlier input failed, so the archive would be incomplete")]
+    Incomplete,
+    /// No record has this name.
+    #[error("no record is named `{}`", Escaped(.0))]
+    UnknownRecord(Vec<u8>),
+    /// No input file has this name.
+    #[error("no input file is named `{}`", Escaped(.0))]
+    UnknownFile(Vec<u8>),
+    /// Several records or files have the name.
+    #[error(
+        "the name `{0}` occurs {count} times; pick one as `{0}#1` to `{0}#{count}`",
+        Escaped(.name)
+    )]
+    RepeatedName {
+        /// The name that was asked for.
+        name: Vec<u8>,
+        /// How many have it.
+        count: u64,
+    },
+    /// A region cannot be understood.
+    #[error("region `{}`: {cause}", Escaped(.region))]
+    Region {
+        /// The region as it was written.
+        region: Vec<u8>,
+        /// What is wrong with it.
+        cause: &'static str,
+    },
+    /// A line of a BED file does not start with a name and two whole numbers.
+    #[error("expected BED's name, start and end, separated by tabs, but found `{}`", Escaped(.0))]
+    NotBed(Vec<u8>),
+    /// A query reaches past the end of its record.
+    #[error("{count} bytes from position {start} are out of range: the record has {length}")]
+    OutOfRange {
+        /// The first position asked for.
+        start: u64,
+        /// The number of bytes asked for.
+        count: u64,
+        /// The length of the record.
+        length: u64,
+    },
+}
+
+/// Why an input is not FASTA.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum NotFasta {
+    /// It has two or four bytes for each letter.
+    #[error("this is UTF-16 or UTF-32 text, and FASTA must be ASCII or UTF-8")]
+    Utf16,
+    /// Its first line starts with `@`, and a later one with `+`.
+    #[error("this is FASTQ, not FASTA")]
+    Fastq,
+    /// It has a zero byte before any header.
+    #[error("this is binary data, not FASTA")]
+    Binary,
+    /// It has text, but no header near its start.
+    #[error("this is not FASTA: no line in its first {} MiB starts with `>`", MAX_PREAMBLE >> 20)]
+    NoHeader,
+}
+
+impl From<layered_index::Error> for Error {
+    fn from(error: layered_index::Error) -> Self {
+        match error {
+            layered_index::Error::Io(error) => Self::Io(error),
+            other => Self::Index(other),
+        }
+    }
+}
+
+/// As much of a user's text as a message should repeat.
+pub(crate) fn excerpt(text: &[u8]) -> Vec<u8> {
+    text[..text.len().min(80)].to_vec()
+}

@@ -1,0 +1,117 @@
+//! Parts of a record, in their own letter case.
+
+use std::io::Write;
+use std::num::NonZeroUsize;
+
+use crate::{Archive, Error, Record, Region};
+
+/// Long output is made in blocks that stay in the cache until they are written.
+pub(crate) const BLOCK: u64 = 64 << 10;
+
+/// How [`Archive::write_region`] lays the bases out. The default is that of `samtools faidx`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Style {
+    /// The bases on a line.
+    pub line_length: NonZeroUsize,
+    /// Whether to write the other strand.
+    pub reverse_complement: bool,
+}
+
+impl Default for Style {
+    fn default() -> Self {
+        Self { line_length: const { NonZeroUsize::new(60).unwrap() }, reverse_complement: false }
+    }
+}
+
+/// Turns bases into those of the other strand, keeping their case.
+///
+/// IUPAC's codes become their complements, U becomes A, and all other bytes stay as they are.
+pub fn reverse_complement(bases: &mut [u8]) {
+    const COMPLEMENTS: [u8; 256] = {
+        let (from, to) = (b"ACGTURYKMBVDHacgturykmbvdh", b"TGCAAYRMKVBHDtgcaayrmkvbhd");
+        let (mut table, mut i) = ([0; 256], 0);
+        while i < table.len() {
+            table[i] = i as u8;
+            i += 1;
+        }
+        i = 0;
+        while i < from.len() {
+            table[from[i] as usize] = to[i];
+            i += 1;
+        }
+        table
+    };
+    bases.reverse();
+    bases.iter_mut().for_each(|base| *base = COMPLEMENTS[usize::from(*base)]);
+}
+
+impl Archive {
+    /// Fills the whole buffer with the record's bytes from `start` on, counted from 0.
+    pub fn extract_into(&self, record: &Record, start: u64, bytes: &mut [u8]) -> Result<(), Error> {
+        self.text_into(record.locate(start, bytes.len() as u64)?.start, bytes)
+    }
+
+    /// Writes `count` bytes of the record, in bounded memory. A bad range writes nothing.
+    pub fn write_range(
+        &self,
+        record: &Record,
+        start: u64,
+        count: u64,
+        out: &mut impl Write,
+    ) -> Result<(), Error> {
+        self.for_each_block(record, start, count, false, |block| Ok(out.write_all(block)?))
+    }
+
+    /// Writes a region's bases as the lines that follow a FASTA header, in bounded memory.
+    ///
+    /// Each line is two writes, so `out` should be buffered.
+    pub fn write_region(
+        &self,
+        region: &Region,
+        style: Style,
+        out: &mut impl Write,
+    ) -> Result<(), Error> {
+        let (width, mut column) = (style.line_length.get(), 0);
+        let Region { record, start, length, .. } = region;
+        self.for_each_block(record, *start, *length, style.reverse_complement, |mut bases| {
+            while let Some(line) = bases.split_off(..width - column) {
+                out.write_all(line)?;
+                out.write_all(b"\n")?;
+                column = 0;
+            }
+            column += bases.len();
+            Ok(out.write_all(bases)?)
+        })?;
+        if column > 0 { Ok(out.write_all(b"\n")?) } else { Ok(()) }
+    }
+
+    fn for_each_block(
+        &self,
+        record: &Record,
+        start: u64,
+        count: u64,
+        other_strand: bool,
+        mut take: impl FnMut(&[u8]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let text = record.locate(start, count)?;
+        let mut buffer = vec![0; count.min(BLOCK) as usize];
+        for done in (0..count).step_by(BLOCK as usize) {
+            let block = &mut buffer[..(count - done).min(BLOCK) as usize];
+            if other_strand {
+                self.text_into(text.end - done - block.len() as u64, block)?;
+                reverse_complement(block);
+            } else {
+                self.text_into(text.start + done, block)?;
+            }
+            take(block)?;
+        }
+        Ok(())
+    }
+
+    /// Fills the buffer from the text of the index, and restores the case.
+    pub(crate) fn text_into(&self, start: u64, bytes: &mut [u8]) -> Result<(), Error> {
+        self.index().extract_into(start, bytes)?;
+        self.case()?.map_or(Ok(()), |case| case.restore(start, bytes))
+    }
+}

@@ -1,0 +1,71 @@
+//! A list of blocks, each compressed on its own so that it can be read on its own.
+
+use std::io;
+
+use super::fields::Fields;
+use crate::Error;
+
+/// Higher levels gain a few percent, and are too slow for millions of headers.
+const LEVEL: i32 = 9;
+
+#[derive(Default)]
+pub(super) struct BlocksWriter {
+    ends: Vec<u8>,
+    frames: Vec<u8>,
+}
+
+impl BlocksWriter {
+    pub(super) fn push(&mut self, block: &[u8]) -> io::Result<()> {
+        self.frames.extend(zstd::bulk::compress(block, LEVEL)?);
+        self.ends.extend((self.frames.len() as u64).to_le_bytes());
+        Ok(())
+    }
+
+    pub(super) fn append_to(self, mut section: Vec<u8>) -> Vec<u8> {
+        section.extend(self.ends);
+        section.extend(self.frames);
+        section
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Blocks<'a> {
+    ends: &'a [[u8; 8]],
+    frames: &'a [u8],
+}
+
+impl<'a> Blocks<'a> {
+    /// Takes all that is left of a section as `count` blocks.
+    pub(super) fn read(mut fields: Fields<'a>, count: u64) -> Result<Self, Error> {
+        Ok(Self { ends: fields.words(count)?, frames: fields.0 })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// Decompresses a block, which may have at most `limit` bytes.
+    pub(super) fn get(&self, block: usize, limit: usize) -> Result<Vec<u8>, Error> {
+        let end = |block| usize::try_from(u64::from_le_bytes(*self.ends.get(block)?)).ok();
+        let decompress = || {
+            let frame = self.frames.get(block.checked_sub(1).map_or(Some(0), end)?..end(block)?)?;
+            let size = zstd::zstd_safe::get_frame_content_size(frame).ok()??;
+            let size = usize::try_from(size).ok().filter(|&size| size <= limit)?;
+            zstd::bulk::decompress(frame, size).ok()
+        };
+        decompress().ok_or(Error::Damaged("a block does not decompress"))
+    }
+}
+
+/// Block `number`, which `load` makes unless it is the one already held.
+pub(super) fn hold<T>(
+    held: &mut Option<(usize, T)>,
+    number: usize,
+    load: impl FnOnce() -> Result<T, Error>,
+) -> Result<&T, Error> {
+    held.take_if(|(other, _)| *other != number);
+    match held {
+        Some((_, block)) => Ok(block),
+        None => Ok(&held.insert((number, load()?)).1),
+    }
+}

@@ -1,0 +1,183 @@
+//! All of a FASTA file but its names and bases, as steps that put the file together again.
+//!
+//! The steps of a regular record do not mention its length. So records that are laid out alike have
+//! the same steps, which compress to almost nothing.
+
+use std::io;
+use std::ops::Range;
+
+use super::blocks::{Blocks, BlocksWriter, hold};
+use super::fields::{Fields, number_from, put_number};
+use crate::Error;
+
+const BLOCK_BYTES: usize = 1 << 18;
+/// The most bytes that a step holds as its text or its line ending.
+pub(crate) const MAX_TEXT: usize = 1 << 12;
+
+const TEXT: u8 = 0;
+const NAME: u8 = 1;
+const LINES: u8 = 2;
+const REST: u8 = 3;
+
+pub(crate) enum Step {
+    /// The step's text.
+    Text,
+    /// The name of the next record, whose bases the later steps take.
+    Name,
+    /// `count` times `width` bases and the step's text.
+    Lines { count: u64, width: u64 },
+    /// The record's remaining bases in lines of `width`, or in one if that is 0, each followed by
+    /// the step's text.
+    Rest { width: u64 },
+}
+
+#[derive(Default)]
+pub(crate) struct LayoutWriter {
+    /// What is not yet a step, in order: `count` lines of `width` bases, a line of `short` bases
+    /// unless that is 0, and `text`. All of those lines end in `ending`.
+    count: u64,
+    width: u64,
+    short: u64,
+    ending: Vec<u8>,
+    text: Vec<u8>,
+    /// The steps that are in no block yet.
+    steps: Vec<u8>,
+    compressed: u64,
+    blocks: BlocksWriter,
+}
+
+impl LayoutWriter {
+    /// The bytes of all steps so far.
+    pub(crate) fn len(&self) -> u64 {
+        self.compressed + self.steps.len() as u64
+    }
+
+    pub(crate) fn text(&mut self, mut text: &[u8]) -> io::Result<()> {
+        while let Some(part) = text.split_off(..MAX_TEXT - self.text.len()) {
+            self.text.extend(part);
+            self.flush()?;
+        }
+        self.text.extend(text);
+        Ok(())
+    }
+
+    /// Adds `width` bases, and an `ending` of at most [`MAX_TEXT`] bytes.
+    pub(crate) fn line(&mut self, width: u64, ending: &[u8]) -> io::Result<()> {
+        if width == 0 {
+            return self.text(ending);
+        }
+        let continues = self.count > 0 && self.short == 0 && self.text.is_empty();
+        if !continues || width > self.width || !self.ending.iter().eq(ending) {
+            self.flush()?;
+            self.width = width;
+            ending.clone_into(&mut self.ending);
+        }
+        match width == self.width {
+            true => self.count += 1,
+            false => self.short = width,
+        }
+        Ok(())
+    }
+
+    pub(crate) fn name(&mut self) -> io::Result<()> {
+        self.end_record()?;
+        self.steps.push(NAME);
+        Ok(())
+    }
+
+    /// Writes what is pending, knowing that the record has no more bases.
+    pub(crate) fn end_record(&mut self) -> io::Result<()> {
+        if self.count > 0 {
+            let width = if (self.count, self.short) == (1, 0) { 0 } else { self.width };
+            put_step(&mut self.steps, REST, &[width], &self.ending);
+            (self.count, self.short) = (0, 0);
+        }
+        self.flush()
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        for numbers in [[self.count, self.width], [1, self.short]] {
+            if !numbers.contains(&0) {
+                put_step(&mut self.steps, LINES, &numbers, &self.ending);
+            }
+        }
+        (self.count, self.short) = (0, 0);
+        if !self.text.is_empty() {
+            put_step(&mut self.steps, TEXT, &[], &self.text);
+            self.text.clear();
+        }
+        if self.steps.len() >= BLOCK_BYTES {
+            self.blocks.push(&self.steps[..BLOCK_BYTES])?;
+            self.steps.drain(..BLOCK_BYTES);
+            self.compressed += BLOCK_BYTES as u64;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn finish(mut self) -> io::Result<Vec<u8>> {
+        let head = self.len().to_le_bytes().to_vec();
+        self.steps.chunks(BLOCK_BYTES).try_for_each(|block| self.blocks.push(block))?;
+        Ok(self.blocks.append_to(head))
+    }
+}
+
+fn put_step(steps: &mut Vec<u8>, tag: u8, numbers: &[u64], text: &[u8]) {
+    steps.push(tag);
+    numbers.iter().for_each(|&number| put_number(steps, number));
+    put_number(steps, text.len() as u64);
+    steps.extend(text);
+}
+
+/// Reads the steps in a span of the layout.
+#[derive(Default)]
+pub(crate) struct Steps<'a> {
+    /// The bytes of all steps.
+    pub(crate) len: u64,
+    /// What is left to read.
+    pub(crate) span: Range<u64>,
+    blocks: Blocks<'a>,
+    held: Option<(usize, Vec<u8>)>,
+}
+
+impl<'a> Steps<'a> {
+    pub(crate) fn read(mut fields: Fields<'a>) -> Result<Self, Error> {
+        let len = fields.word()?;
+        let blocks = Blocks::read(fields, len.div_ceil(BLOCK_BYTES as u64))?;
+        Ok(Self { len, span: 0..0, blocks, held: None })
+    }
+
+    /// The next step, whose text replaces `text`.
+    pub(crate) fn next(&mut self, text: &mut Vec<u8>) -> Result<Option<Step>, Error> {
+        if self.span.is_empty() {
+            return Ok(None);
+        }
+        let step = match self.byte()? {
+            TEXT => Step::Text,
+            NAME => return Ok(Some(Step::Name)),
+            LINES => Step::Lines { count: self.number()?, width: self.number()? },
+            REST => Step::Rest { width: self.number()? },
+            _ => return Err(Error::Damaged("the layout has an unknown step")),
+        };
+        let length = self.number()?;
+        if length > MAX_TEXT as u64 {
+            return Err(Error::Damaged("a text in the layout is too long"));
+        }
+        text.clear();
+        for _ in 0..length {
+            text.push(self.byte()?);
+        }
+        Ok(Some(step))
+    }
+
+    fn number(&mut self) -> Result<u64, Error> {
+        number_from(|| self.byte())
+    }
+
+    fn byte(&mut self) -> Result<u8, Error> {
+        let cut_off = || Error::Damaged("a step of the layout is cut off");
+        let position = self.span.next().ok_or_else(cut_off)?;
+        let number = usize::try_from(position / BLOCK_BYTES as u64).map_err(|_| cut_off())?;
+        let block = hold(&mut self.held, number, || self.blocks.get(number, BLOCK_BYTES))?;
+        block.get(position as usize % BLOCK_BYTES).copied().ok_or_else(cut_off)
+    }
+}

@@ -1,0 +1,53 @@
+//! Named files and FASTA sequences over one layered index, with the regions of `samtools faidx`.
+//!
+//! An [`Archive`] indexes the bases of FASTA alone and in upper case, so that neither line wrapping
+//! nor soft masking hides a repeat. Headers, layout and case are kept beside them, and every input
+//! comes back byte for byte. Any other input is one record, named as its file.
+//!
+//! ```
+//! use grax_archive::{Builder, Format};
+//! use layered_index::BuildOptions;
+//!
+//! let fasta = b">chr1 the first\nACGTac\ngtNN\n>chr2\r\nTTGA\r\n";
+//! let mut builder = Builder::new();
+//! builder.add_file("genome.fa", Format::Fasta, &fasta[..])?;
+//! let archive = builder.finish(&BuildOptions::default())?;
+//!
+//! let region = archive.region("chr1:3-8")?;
+//! let mut bases = vec![0; region.length as usize];
+//! archive.extract_into(&region.record, region.start, &mut bases)?;
+//! assert_eq!(bases, b"GTacgt");
+//! assert_eq!(archive.index().extract(0, 14)?, b"ACGTACGTNNTTGA");
+//!
+//! let mut input = Vec::new();
+//! archive.write_input(&mut input)?;
+//! assert_eq!(input, fasta);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! # Limits
+//!
+//! An archive cannot be changed. It has at most [`MAX_RECORDS`] records, with names of at most
+//! [`MAX_NAME_BYTES`] bytes, and a FASTA file's first header must start within 16 MiB. Records,
+//! lines and descriptions may have any length. Only the names and bytes of files are kept, not their
+//! times or permissions. Inputs are taken as they are, so decompress them first.
+#![forbid(unsafe_code)]
+
+mod archive;
+mod builder;
+mod entry;
+mod error;
+mod extract;
+mod fasta;
+mod format;
+mod name;
+mod region;
+mod restore;
+
+pub use archive::Archive;
+pub use builder::{Builder, Format};
+pub use entry::{InputFile, MAX_RECORDS, Record};
+pub use error::{Error, NotFasta};
+pub use extract::{Style, reverse_complement};
+pub use name::{Escaped, MAX_NAME_BYTES};
+pub use region::{BedLine, Cut, Region};

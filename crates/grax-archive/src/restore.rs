@@ -1,0 +1,162 @@
+//! Giving the input back byte for byte, and checking that this works.
+
+use std::io::{self, BufWriter, Write};
+use std::ops::Range;
+
+use xxhash_rust::xxh3::Xxh3Default;
+
+use crate::extract::BLOCK;
+use crate::format::layout::{Step, Steps};
+use crate::format::table::Cursor;
+use crate::{Archive, Error, InputFile, Record};
+
+const MISFIT: Error = Error::Damaged("the layout of a file does not fit its records or its size");
+
+impl Archive {
+    /// Writes all input files, one after the other, in bounded memory.
+    pub fn write_input(&self, out: &mut impl Write) -> Result<(), Error> {
+        match self.has_fasta() {
+            true => Restorer::new(self, out)?.run(self.files()),
+            false => Ok(self.index().write_range(0, self.index().len(), out)?),
+        }
+    }
+
+    /// Writes some input files, one after the other, in bounded memory.
+    pub fn write_files(&self, files: &[InputFile], out: &mut impl Write) -> Result<(), Error> {
+        Restorer::new(self, out)?.run(files.iter().cloned().map(Ok))
+    }
+
+    /// Checks the index as [`Index::verify`](layered_index::Index::verify) does, that every name
+    /// can be found, and that [`Archive::write_input`] gives bytes with the input's checksum.
+    pub fn verify(&self) -> Result<(), Error> {
+        self.index().verify()?;
+        if self.record_table()?.verify()? != [self.index().len()] {
+            return Err(Error::Damaged("the records do not add up to the text"));
+        }
+        let Some((checksum, files)) = self.file_table()? else {
+            // The input is the text, which the index has checked.
+            let has_strays = self.case()?.is_some() || self.steps()?.len > 0;
+            return if has_strays { Err(Error::Damaged("it has no files")) } else { Ok(()) };
+        };
+        if files.verify()?[..2] != [self.record_count(), self.steps()?.len] {
+            return Err(Error::Damaged("the files do not add up to the records and the layout"));
+        }
+        let mut hash = Hash(Xxh3Default::new());
+        self.write_input(&mut hash)?;
+        match hash.0.digest() == checksum {
+            true => Ok(()),
+            false => Err(Error::Damaged("the restored input does not match its checksum")),
+        }
+    }
+}
+
+struct Hash(Xxh3Default);
+
+impl Write for Hash {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.update(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Follows the steps of files. It keeps its blocks between them, as neighbours share those.
+struct Restorer<'a> {
+    archive: &'a Archive,
+    records: Cursor<'a, 1>,
+    steps: Steps<'a>,
+    /// Some of the text, and where that starts.
+    window: Vec<u8>,
+    window_start: u64,
+    /// What the current record still has of the text.
+    rest: Range<u64>,
+    /// The bytes that the current file still lacks.
+    lacking: u64,
+    out: BufWriter<&'a mut dyn Write>,
+}
+
+impl<'a> Restorer<'a> {
+    fn new(archive: &'a Archive, out: &'a mut dyn Write) -> Result<Self, Error> {
+        Ok(Self {
+            archive,
+            records: archive.record_table()?.cursor(),
+            steps: archive.steps()?,
+            window: Vec::new(),
+            window_start: 0,
+            rest: 0..0,
+            lacking: 0,
+            out: BufWriter::with_capacity(BLOCK as usize, out),
+        })
+    }
+
+    fn run(mut self, files: impl Iterator<Item = Result<InputFile, Error>>) -> Result<(), Error> {
+        for file in files {
+            self.file(file?)?;
+        }
+        Ok(self.out.flush()?)
+    }
+
+    fn file(&mut self, file: InputFile) -> Result<(), Error> {
+        let (mut records, mut text) = (file.records, Vec::new());
+        (self.lacking, self.steps.span) = (file.size, file.layout);
+        if self.steps.span.is_empty() && !records.is_empty() {
+            let length = self.next_record(&mut records)?.length;
+            self.line(length, &[])?;
+        }
+        while let Some(step) = self.steps.next(&mut text)? {
+            match step {
+                Step::Text => self.line(0, &text)?,
+                Step::Name => {
+                    let name = self.next_record(&mut records)?.name;
+                    self.line(0, &name)?;
+                }
+                Step::Lines { width: 0, .. } => return Err(MISFIT),
+                Step::Lines { count, width } => {
+                    (0..count).try_for_each(|_| self.line(width, &text))?;
+                }
+                Step::Rest { width } => {
+                    let width = if width == 0 { u64::MAX } else { width };
+                    while !self.rest.is_empty() {
+                        self.line(width.min(self.rest.end - self.rest.start), &text)?;
+                    }
+                }
+            }
+        }
+        let is_complete = records.is_empty() && self.rest.is_empty() && self.lacking == 0;
+        if is_complete { Ok(()) } else { Err(MISFIT) }
+    }
+
+    fn next_record(&mut self, records: &mut Range<u64>) -> Result<Record, Error> {
+        let number = records.next().filter(|_| self.rest.is_empty()).ok_or(MISFIT)?;
+        let record = Record::new(self.records.row(number)?, self.archive.index())?;
+        self.rest = record.start..record.start + record.length;
+        Ok(record)
+    }
+
+    /// Writes the record's next `width` bytes, and then `text`.
+    fn line(&mut self, width: u64, text: &[u8]) -> Result<(), Error> {
+        let lacking = (self.lacking.checked_sub(width))
+            .and_then(|lacking| lacking.checked_sub(text.len() as u64));
+        match lacking {
+            Some(lacking) if width <= self.rest.end - self.rest.start => self.lacking = lacking,
+            _ => return Err(MISFIT),
+        }
+        let end = self.rest.start + width;
+        while self.rest.start < end {
+            let position = self.rest.start;
+            if position.wrapping_sub(self.window_start) >= self.window.len() as u64 {
+                self.window.resize(BLOCK.min(self.archive.index().len() - position) as usize, 0);
+                self.archive.text_into(position, &mut self.window)?;
+                self.window_start = position;
+            }
+            let ahead = &self.window[(position - self.window_start) as usize..];
+            let count = (end - position).min(ahead.len() as u64);
+            self.out.write_all(&ahead[..count as usize])?;
+            self.rest.start += count;
+        }
+        Ok(self.out.write_all(text)?)
+    }
+}
