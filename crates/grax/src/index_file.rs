@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use layered_index::Index;
 
+use crate::archive_file::ArchiveFile;
 use crate::args::{UsageError, spell_byte};
 use crate::input::{self, Input, is_dash};
 use crate::output::{self, refuse_input_as_output};
@@ -32,6 +33,10 @@ impl IndexArgs {
             UsageError("the index is standard input, so give the positions as arguments")
         );
         self.open()
+    }
+
+    pub(crate) fn open_archive(&self) -> Result<ArchiveFile> {
+        ArchiveFile::new(self.open()?)
     }
 }
 

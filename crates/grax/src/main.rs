@@ -8,11 +8,13 @@
 //! Each command is one module under `commands`, with an `Args` struct and its `run` method.
 #![forbid(unsafe_code)]
 
+mod archive_file;
 mod args;
 mod commands;
 mod grammar_file;
 mod index_file;
 mod input;
+mod line_reader;
 mod output;
 mod progress;
 mod queries;

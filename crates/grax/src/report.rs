@@ -9,7 +9,8 @@ use crate::output;
 
 /// Writes one line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
 pub(crate) fn note(message: impl Display) {
-    let _ = writeln!(io::stderr(), "{message}");
+    // Standard error has no buffer, so each part of the message would be a write of its own.
+    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
 }
 
 /// Prints labels and their values in two columns.

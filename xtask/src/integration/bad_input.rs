@@ -37,7 +37,7 @@ fn a_missing_input_is_named(sandbox: &Sandbox) {
     for command in ["build gone -o out", "cat gone", "grammar compress gone -o out.R"] {
         sandbox.grax(command).fails(1, &["gone: "]);
     }
-    sandbox.grax("build . -o out").fails(1, &["folder"]);
+    sandbox.grax("grammar compress . -o out.R").fails(1, &["folder"]);
     assert!(sandbox.files().is_empty());
 }
 
@@ -67,7 +67,15 @@ fn a_damaged_index_is_refused_by_every_command(sandbox: &Sandbox) {
     ];
     for (content, cause) in cases {
         sandbox.write("bad", content);
-        for command in ["get bad 0", "extract bad 0 1", "cat bad", "info bad", "verify bad"] {
+        for command in [
+            "get bad 0",
+            "extract bad 0 1",
+            "cat bad",
+            "faidx bad x",
+            "list bad",
+            "info bad",
+            "verify bad",
+        ] {
             sandbox.grax(command).fails(1, &["bad: ", cause]).printed("");
         }
     }

@@ -9,7 +9,7 @@ use crate::history;
 
 tests![
     ordinary_inputs_come_back,
-    a_long_input_gives_one_index_from_any_source_and_thread_count,
+    a_long_input_gives_one_index_at_any_thread_count,
     get_and_extract_match_the_text,
     get_answers_before_its_input_ends,
     profiles_budgets_and_layer_counts_hold,
@@ -30,14 +30,16 @@ fn ordinary_inputs_come_back(sandbox: &Sandbox) {
     }
 }
 
-fn a_long_input_gives_one_index_from_any_source_and_thread_count(sandbox: &Sandbox) {
+fn a_long_input_gives_one_index_at_any_thread_count(sandbox: &Sandbox) {
     // Input is read in pieces of 4 MiB, so one of these ends exactly where a piece does.
     for length in [8 << 20, 13_000_001] {
         let text = history::generate(length, 1000, 3);
         sandbox.write("text", &text);
-        sandbox.grax("build text -o file.grax --threads 1").succeeds();
+        sandbox.grax_with_input("build - -o file.grax --threads 1", &text[..]).succeeds();
         sandbox.grax_with_input("build - -o pipe.grax --threads 3", &text[..]).succeeds();
         assert!(sandbox.read("file.grax") == sandbox.read("pipe.grax"));
+        sandbox.grax("build text -o file.grax").succeeds();
+        sandbox.grax("cat file.grax").prints(&text);
         assert!(sandbox.read("file.grax").len() < text.len() / 30);
         sandbox.grax("cat pipe.grax").prints(&text);
         sandbox.grax("verify pipe.grax").succeeds();

@@ -10,12 +10,15 @@ macro_rules! tests {
 }
 
 mod bad_input;
+mod collections;
+mod fasta;
 mod grammars;
 mod hard;
 mod indexes;
 #[cfg(unix)]
 mod outputs;
 mod rank;
+mod samtools;
 mod sandbox;
 mod usage;
 
@@ -32,6 +35,9 @@ type Test = (&'static str, fn(&Sandbox));
 const AREAS: &[(&str, &[Test])] = &[
     ("indexes", indexes::TESTS),
     ("rank", rank::TESTS),
+    ("collections", collections::TESTS),
+    ("fasta", fasta::TESTS),
+    ("samtools", samtools::TESTS),
     ("grammars", grammars::TESTS),
     ("hard", hard::TESTS),
     ("bad_input", bad_input::TESTS),
@@ -45,11 +51,16 @@ pub(crate) fn run(args: &[&str]) -> Result<()> {
         ["--grax", path, rest @ ..] => (fs::canonicalize(path).context(path.to_string())?, rest),
         _ => (build_grax()?, args),
     };
-    let (mut passed, mut failed) = (0, 0);
+    let (mut passed, mut failed, mut skipped) = (0, 0, 0);
     for (area, tests) in AREAS {
         for (test, body) in *tests {
             let name = format!("{area}::{test}");
             if filters.is_empty() || filters.iter().any(|filter| name.contains(filter)) {
+                if *area == "samtools" && !samtools::is_installed() {
+                    println!("{name} ... skipped, as samtools is not installed");
+                    skipped += 1;
+                    continue;
+                }
                 let sandbox = Sandbox::new(&grax)?;
                 let is_ok = panic::catch_unwind(|| body(&sandbox)).is_ok();
                 println!("{name} ... {}", if is_ok { "ok" } else { "FAILED" });
@@ -57,7 +68,7 @@ pub(crate) fn run(args: &[&str]) -> Result<()> {
             }
         }
     }
-    ensure!(passed + failed > 0, "no test's name contains any of {filters:?}");
+    ensure!(passed + failed + skipped > 0, "no test's name contains any of {filters:?}");
     println!("{passed} passed, {failed} failed");
     if failed > 0 {
         // An error would print a message after the closing line.

@@ -17,6 +17,9 @@ fn bad_usage_is_status_2(sandbox: &Sandbox) {
         "build text -o out --threads 0",
         "get index x",
         "get -",
+        "build - - -o out",
+        "faidx - -r -",
+        "faidx index x --mark-strand up",
         "extract index 0",
         "grammar convert g.slg -o - --to-format repair",
     ] {

@@ -1,15 +1,19 @@
 //! `grax extract`.
 
+use std::ffi::OsString;
+
 use anyhow::Result;
 
 use crate::index_file::IndexArgs;
+use crate::{input, output};
 
 /// Write part of the text to standard output, as raw bytes
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   grax extract history.grax 1000000 80
-  grax extract history.grax 0 4096 > head.txt")]
+  grax extract history.grax 0 4096 > head.txt
+  grax extract versions.grax --in versions/v2.txt 0 80")]
 pub(crate) struct Args {
     #[command(flatten)]
     index: IndexArgs,
@@ -17,10 +21,18 @@ pub(crate) struct Args {
     start: u64,
     /// The number of bytes
     len: u64,
+    /// Count START within this record, and give FASTA its letter case back
+    #[arg(long = "in", value_name = "NAME")]
+    record: Option<OsString>,
 }
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
-        self.index.open()?.print_range(self.start, self.len)
+        let Some(name) = self.record else {
+            return self.index.open()?.print_range(self.start, self.len);
+        };
+        let file = self.index.open_archive()?;
+        let record = file.check(file.archive.record(input::bytes_of(&name)))?;
+        file.check(file.archive.write_range(&record, self.start, self.len, &mut output::stdout()?))
     }
 }

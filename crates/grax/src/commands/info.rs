@@ -6,7 +6,7 @@ use serde_json::json;
 use crate::index_file::IndexArgs;
 use crate::report::{self, row};
 
-/// Show an index's length, its layers and its size by component
+/// Show an index's length, its counts of records and layers, and its size by component
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -22,12 +22,15 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
-        let index = self.index.open()?.index;
-        let (bytes, components) = (index.as_bytes().len(), index.components());
+        let archive = self.index.open_archive()?.archive;
+        let index = archive.index();
+        let (bytes, components) = (index.as_bytes().len(), archive.components());
         if self.json {
             let components = components.iter().map(|c| json!({ "name": c.name, "bytes": c.bytes }));
             return report::json(&json!({
                 "length": index.len(),
+                "records": archive.record_count(),
+                "files": archive.file_count(),
                 "bytes": bytes,
                 "layers": index.layers(),
                 "kernel": index.kernel().to_string(),
@@ -36,6 +39,8 @@ impl Args {
         }
         let mut rows = vec![
             row("length", index.len()),
+            row("records", archive.record_count()),
+            row("files", archive.file_count()),
             row("layers", index.layers()),
             row("kernel", index.kernel()),
             row("ratio", format!("{:.2}", index.len() as f64 / bytes as f64)),

@@ -4,10 +4,12 @@ mod build;
 mod cat;
 mod completions;
 mod extract;
+mod faidx;
 mod get;
 mod grammar;
 mod info;
 mod lines;
+mod list;
 mod rank;
 mod verify;
 
@@ -24,6 +26,8 @@ Examples:
   grax get history.grax 0 1000000           Two bytes, in decimal
   grax extract history.grax 1000000 80      80 bytes from position 1000000
   grax cat history.grax > history.txt       The whole file
+  grax build genomes.fa.gz -o genomes.grax  A FASTA collection
+  grax faidx genomes.grax chr1:1000-2000    A region, as samtools gives it
 
 Positions are byte offsets from 0. The exit status is 0 for success, 1 for bad data or a
 query out of range, and 2 for bad usage."
@@ -36,6 +40,8 @@ pub(crate) enum Cli {
     Lines(lines::Args),
     Rank(rank::Rank),
     Select(rank::Select),
+    Faidx(faidx::Args),
+    List(list::Args),
     Info(info::Args),
     Verify(verify::Args),
     #[command(subcommand)]
@@ -53,6 +59,8 @@ impl Cli {
             Self::Lines(args) => args.run(),
             Self::Rank(args) => args.run(),
             Self::Select(args) => args.run(),
+            Self::Faidx(args) => args.run(),
+            Self::List(args) => args.run(),
             Self::Info(args) => args.run(),
             Self::Verify(args) => args.run(),
             Self::Grammar(command) => command.run(),

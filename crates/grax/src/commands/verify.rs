@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
+use crate::archive_file::ArchiveFile;
 use crate::index_file::IndexFile;
 use crate::progress;
 use crate::report::note;
 
-/// Check all of an index, and its text against the stored checksum if there is one
+/// Check all of an index, and that `grax cat` gives the input back if its checksum is stored
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -20,8 +21,8 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
-        let IndexFile { index, name } = IndexFile::open(&self.index, true)?;
-        progress::spin("verifying", || index.verify()).with_context(|| name.clone())?;
+        let ArchiveFile { archive, name } = ArchiveFile::new(IndexFile::open(&self.index, true)?)?;
+        progress::spin("verifying", || archive.verify()).with_context(|| name.clone())?;
         note(format_args!("{name}: ok"));
         Ok(())
     }

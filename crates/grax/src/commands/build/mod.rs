@@ -1,5 +1,7 @@
 //! `grax build`.
 
+mod collection;
+
 use std::io::Write;
 use std::path::PathBuf;
 use std::time::Instant;
@@ -8,19 +10,22 @@ use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
 use layered_index::{BuildOptions, Index, Profile, Target};
 
+use self::collection::InputFormat;
 use crate::args::{self, Threads, UsageError};
 use crate::grammar_file::{FormatName, Source};
-use crate::input::{self, Input};
+use crate::input;
 use crate::output::{self, Output};
 use crate::progress;
 use crate::report::{count, note};
 
-/// Compress a file, or take a grammar, and write an index of its text
+/// Compress files, or take a grammar, and write an index of its text
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   grax build history.txt -o history.grax
   grax build history.txt -o history.grax --budget 512K
+  grax build genomes.fa.gz more.fasta -o genomes.grax
+  grax build versions/ -o versions.grax
   git log -p | grax build - -o log.grax --profile small
   grax build --grammar genomes.R -o genomes.grax")]
 pub(crate) struct Args {
@@ -29,7 +34,7 @@ pub(crate) struct Args {
     /// The index to write, or - for standard output
     #[arg(short, long, value_name = "INDEX")]
     output: PathBuf,
-    /// How to take the bytes of INPUT
+    /// How to take the bytes of each INPUT
     #[arg(long, default_value = "auto")]
     format: InputFormat,
     /// The format of the grammar [default: by its extension and content]
@@ -47,19 +52,11 @@ pub(crate) struct Args {
 #[derive(clap::Args)]
 #[group(required = true, multiple = false)]
 struct Text {
-    /// The file to compress, or - for standard input
-    input: Option<PathBuf>,
+    /// The files and folders to compress, or - for standard input
+    input: Vec<PathBuf>,
     /// Index the text of this grammar: .slg, RePair's .R, .mr or .out
     #[arg(long, value_name = "FILE")]
     grammar: Option<PathBuf>,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum InputFormat {
-    /// Choose by the input; every input is raw
-    Auto,
-    /// As they are
-    Raw,
 }
 
 #[derive(clap::Args)]
@@ -98,8 +95,10 @@ impl Args {
     pub(crate) fn run(self) -> Result<()> {
         let started = Instant::now();
         let grammar_file = self.text.grammar.map(|file| Source { file, from: self.from });
-        let inputs = grammar_file.as_ref().map_or(Vec::from_iter(self.text.input), Source::files);
-        let name = input::name(&inputs[0]);
+        let inputs = match &grammar_file {
+            Some(source) => source.files(),
+            None => input::files_under(&self.text.input, &self.output)?,
+        };
         let output = Output::open(&self.output, &inputs)?;
         ensure!(!output.is_terminal(), UsageError("an index is binary; give -o a file or a pipe"));
         self.threads.start()?;
@@ -107,19 +106,10 @@ impl Args {
         let mut options = BuildOptions::default();
         options.target = self.plan.target();
         options.rank = self.rank.iter().flat_map(|bytes| bytes.0.clone()).collect();
-        let grammar = match (grammar_file, self.format) {
-            (Some(source), _) => source.read_bytes()?,
-            (None, InputFormat::Auto | InputFormat::Raw) => {
-                let compressed = Input::open(&inputs[0])?.compress()?;
-                options.text_checksum = Some(compressed.checksum);
-                compressed.grammar
-            }
+        let (index, bytes_in) = match grammar_file {
+            Some(source) => index_grammar(&source, &options)?,
+            None => collection::index_files(&inputs, self.format, &options)?,
         };
-        if grammar.text_weight() != grammar.text_length() {
-            note(format_args!("grax: warning: {name}: an index counts bytes and ignores weights"));
-        }
-        let index =
-            progress::spin("indexing", || Index::build(&grammar, &options)).context(name)?;
 
         let written = output.name().to_owned();
         let mut writer = output.begin()?;
@@ -127,11 +117,21 @@ impl Args {
         output::commit([writer])?;
         note(format_args!(
             "{written}: {} in, {} out, {}, {:.2} s",
-            count(index.len(), "byte"),
+            count(bytes_in, "byte"),
             count(index.as_bytes().len() as u64, "byte"),
             count(index.layers() as u64, "layer"),
             started.elapsed().as_secs_f64()
         ));
         Ok(())
     }
+}
+
+/// The index of a grammar's text, and the length of that.
+fn index_grammar(source: &Source, options: &BuildOptions) -> Result<(Index, u64)> {
+    let (name, grammar) = (input::name(&source.file), source.read_bytes()?);
+    if grammar.text_weight() != grammar.text_length() {
+        note(format_args!("grax: warning: {name}: an index counts bytes and ignores weights"));
+    }
+    let index = progress::spin("indexing", || Index::build(&grammar, options)).context(name)?;
+    Ok((index, grammar.text_length()))
 }
