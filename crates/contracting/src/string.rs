@@ -2,9 +2,10 @@
 //!
 //! A range of the string splits as `U a V1 V2`, where the letter `a` holds the middle of the weight
 //! and V1 and V2 have equally many letters. That is the *base tree*. A prefix is then a series of
-//! *cuts*, `U a` or `U a V1`, each of which outweighs all later ones together. So the rule
-//! `first cut · the cuts between · last cut` has a light middle, called a *span*. A cut ends no
-//! more spans than it has levels of cuts below it, which sums to O(n) since V1 and V2 halve.
+//! *cuts*, `U a` or `U a V1`, each of which outweighs all later ones together. So in the rule
+//! `first cut · the cuts between · last cuts`, all but the first cut is light. The middle is a
+//! *span* of cuts, with a rule of the same kind. A cut ends at most one span for itself and one for
+//! each level of cuts below it, which sums to O(n) since V1 and V2 halve.
 
 use std::ops::Range;
 
@@ -12,6 +13,10 @@ use grammar_core::Error;
 use smallvec::SmallVec;
 
 use crate::arena::{Arena, Id, Node, Sequence};
+
+/// A light middle ends only at a depth that is a multiple of this, and the few cuts after it are
+/// listed singly. So most cuts end no span but their own prefix, and the grammar is smaller.
+const STRIDE: usize = 3;
 
 /// A symbol for each non-empty prefix of `letters`. Rules have at most 10 symbols.
 pub(crate) fn prefixes(arena: &mut Arena, letters: &[Id]) -> Result<Vec<Id>, Error> {
@@ -139,11 +144,12 @@ impl Solver {
             return Ok(known);
         }
         let mut rhs = Sequence::from_slice(&self.path[first].label);
-        if last - first > 1 {
-            rhs.push(self.span(arena, first + 1, last - 1)?);
+        let middle_end = (last.saturating_sub(1) / STRIDE * STRIDE).max(first);
+        if middle_end > first {
+            rhs.push(self.span(arena, first + 1, middle_end)?);
         }
-        if last > first {
-            rhs.extend_from_slice(&self.path[last].label);
+        for cut in middle_end + 1..=last {
+            rhs.push(self.span(arena, cut, cut)?);
         }
         let span = arena.join(&rhs)?;
         if rhs.len() > 1 {

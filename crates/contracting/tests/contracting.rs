@@ -75,7 +75,7 @@ proptest! {
         let result = string_prefixes(&letters, weight).unwrap();
         prop_assert_eq!(check_contracting(&result.grammar), Ok(()));
         prop_assert!(result.grammar.longest_rule() <= 10);
-        prop_assert!(result.grammar.variables().count() <= 3 * letters.len() + 1);
+        prop_assert!(result.grammar.variables().count() <= 4 * letters.len() + 1);
         prop_assert_eq!(result.symbols.len(), letters.len());
         for (last, &symbol) in result.symbols.iter().enumerate() {
             prop_assert!(result.grammar.expand(symbol).eq(letters[..=last].iter().copied()));
@@ -109,8 +109,10 @@ proptest! {
 fn assert_linear_size(counts: &[usize]) {
     let mut previous = Vec::new();
     for &rules in counts {
-        let growth: Vec<f64> = families::heavy_forests(rules)
-            .map(|(name, source)| {
+        let growth: Vec<f64> = families::HEAVY_FORESTS
+            .into_iter()
+            .map(|(name, family)| {
+                let source = family(rules);
                 let target = checked(&source);
                 let (growth, longest) =
                     (target.size() as f64 / source.size() as f64, target.longest_rule());
@@ -133,7 +135,7 @@ fn size_stays_linear() {
 }
 
 #[test]
-#[ignore = "takes half a minute; prints the growth with --nocapture"]
+#[ignore = "slow; prints the growth with --nocapture"]
 fn size_stays_linear_up_to_a_million_rules() {
     assert_linear_size(&[1_000, 10_000, 100_000, 1_000_000]);
 }

@@ -140,19 +140,18 @@ pub fn shrinking_weights(rules: usize, period: usize) -> Grammar {
     weighted_comb(rules, |level| period - 1 - level % period)
 }
 
-/// The families that strain the contracting transform, by name, each with `rules` rules.
-pub fn heavy_forests(rules: usize) -> impl Iterator<Item = (&'static str, Grammar)> {
-    type Family = fn(usize) -> Grammar;
-    let families: [(&str, Family); 9] = [
-        ("left-comb", |rules| left_comb(rules, 1)),
-        ("right-comb", |rules| right_comb(rules, 2)),
-        ("zigzag", |rules| zigzag(rules, 3)),
-        ("fibonacci", fibonacci_words),
-        ("twigs", |rules| bushy(rules, 3, 4)),
-        ("branches", |rules| bushy(rules, 30, 5)),
-        ("bush", |rules| bushy(rules, rules, 6)),
-        ("growing", |rules| growing_weights(rules, 40)),
-        ("shrinking", |rules| shrinking_weights(rules, 40)),
-    ];
-    families.into_iter().map(move |(name, family)| (name, family(rules)))
-}
+/// Makes a grammar with the given number of rules.
+pub type Family = fn(usize) -> Grammar;
+
+/// The families that strain the contracting transform, by name.
+pub const HEAVY_FORESTS: [(&str, Family); 9] = [
+    ("left-comb", |rules| left_comb(rules, 1)),
+    ("right-comb", |rules| right_comb(rules, 2)),
+    ("zigzag", |rules| zigzag(rules, 3)),
+    ("fibonacci", fibonacci_words),
+    ("twigs", |rules| bushy(rules, 3, 4)),
+    ("branches", |rules| bushy(rules, 30, 5)),
+    ("bush", |rules| bushy(rules, rules, 6)),
+    ("growing", |rules| growing_weights(rules, 40)),
+    ("shrinking", |rules| shrinking_weights(rules, 40)),
+];
