@@ -11,7 +11,7 @@ tests![
     weights_are_never_dropped_silently,
 ];
 
-fn assert_derives(sandbox: &Sandbox, grammar: &str, text: &[u8]) {
+pub(super) fn assert_derives(sandbox: &Sandbox, grammar: &str, text: &[u8]) {
     sandbox.grax(&format!("build --grammar {grammar} -o out.grax")).succeeds();
     sandbox.grax("cat out.grax").prints(text);
 }
@@ -53,7 +53,7 @@ fn stats_describe_a_typed_grammar(sandbox: &Sandbox) {
     let forms = stats.as_object_mut().unwrap().remove("forms").unwrap();
     let figures = json!({
         "length": 43, "weight": 85, "size": 7, "variables": 3, "terminals": 3, "height": 3,
-        "longest_rule": 3,
+        "longest_rule": 3, "tau": 2.0, "tau_root": 10.625,
     });
     assert_eq!(stats, figures);
     let pair = sandbox.grax_with_input("grammar stats -", "S -> 1 2").text();

@@ -20,6 +20,7 @@ mod outputs;
 mod rank;
 mod samtools;
 mod sandbox;
+mod transforms;
 mod usage;
 
 use std::path::PathBuf;
@@ -40,6 +41,7 @@ const AREAS: &[(&str, &[Test])] = &[
     ("samtools", samtools::TESTS),
     ("grammars", grammars::TESTS),
     ("hard", hard::TESTS),
+    ("transforms", transforms::TESTS),
     ("bad_input", bad_input::TESTS),
     #[cfg(unix)]
     ("outputs", outputs::TESTS),

@@ -4,6 +4,7 @@ mod compress;
 mod convert;
 mod hard;
 mod stats;
+mod transform;
 
 use anyhow::Result;
 
@@ -19,6 +20,7 @@ pub(crate) enum Command {
     Convert(convert::Args),
     Hard(hard::Args),
     Stats(stats::Args),
+    Transform(transform::Args),
 }
 
 impl Command {
@@ -28,6 +30,7 @@ impl Command {
             Self::Convert(args) => args.run(),
             Self::Hard(args) => args.run(),
             Self::Stats(args) => args.run(),
+            Self::Transform(args) => args.run(),
         }
     }
 }
