@@ -1,6 +1,7 @@
 //! The workspace's own commands. Each is one module with a `run` function.
 #![forbid(unsafe_code)]
 
+mod bench_sweep;
 mod demo;
 mod history;
 mod integration;
@@ -12,6 +13,7 @@ const USAGE: &str = "\
 Usage: cargo xtask COMMAND
 
 Commands:
+  bench-sweep [--quick] [OPTION...]    Measure and plot time against space; see its --help
   demo [MEGABYTES]                     Index a generated text, check it, and time its queries
   integration [--grax PATH] [NAME...]  Test grax end to end; NAMEs pick tests by substring";
 
@@ -19,6 +21,7 @@ fn main() -> ExitCode {
     let args: Vec<String> = env::args().skip(1).collect();
     let args: Vec<&str> = args.iter().map(String::as_str).collect();
     let result = match args[..] {
+        ["bench-sweep", ref rest @ ..] => bench_sweep::run(rest),
         ["help" | "--help" | "-h"] | [_, "--help" | "-h"] => {
             println!("{USAGE}");
             Ok(())

@@ -1,0 +1,184 @@
+//! The tables of a sweep, which grow a row at a time, and the record of how it was run.
+
+use std::fs::{self, File};
+use std::path::Path;
+use std::process::Command;
+use std::{env, thread};
+
+use anyhow::{Context, Result};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::inputs::Input;
+
+pub(crate) const ROWS_FILE: &str = "results.csv";
+pub(crate) const DELTA_FILE: &str = "delta.csv";
+pub(crate) const RUN_FILE: &str = "run.txt";
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Experiment {
+    #[default]
+    TradeOff,
+    BuildCost,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Structure {
+    LayeredIndex,
+    AccessEngine,
+    #[default]
+    Array,
+    Descent,
+    SeekableZstd,
+    Bgzf,
+}
+
+impl Structure {
+    pub(crate) const ALL: [Self; 6] = [
+        Self::LayeredIndex,
+        Self::AccessEngine,
+        Self::Array,
+        Self::Descent,
+        Self::SeekableZstd,
+        Self::Bgzf,
+    ];
+
+    pub(crate) fn label(self) -> &'static str {
+        match self {
+            Self::LayeredIndex => "layered-index",
+            Self::AccessEngine => "access-engine",
+            Self::Array => "plain array",
+            Self::Descent => "plain descent",
+            Self::SeekableZstd => "seekable zstd",
+            Self::Bgzf => "BGZF",
+        }
+    }
+}
+
+/// One structure on one input. `docs/reproducing.md` describes the columns.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Row {
+    pub(crate) experiment: Experiment,
+    pub(crate) input: String,
+    pub(crate) is_hard: bool,
+    pub(crate) n: u64,
+    pub(crate) g: u64,
+    pub(crate) sigma: u64,
+    pub(crate) structure: Structure,
+    pub(crate) setting: String,
+    pub(crate) budget_words: Option<u64>,
+    pub(crate) bytes: u64,
+    pub(crate) build_ms: f64,
+    pub(crate) formula_steps: Option<f64>,
+    pub(crate) mean_steps: Option<f64>,
+    pub(crate) max_steps: Option<u64>,
+    pub(crate) mean_words: Option<f64>,
+    pub(crate) access_ns: Option<f64>,
+    pub(crate) extract_ns: Option<f64>,
+    pub(crate) rank_select_bytes: Option<u64>,
+    pub(crate) rank_select_build_ms: Option<f64>,
+    pub(crate) rank_ns: Option<f64>,
+    pub(crate) select_ns: Option<f64>,
+}
+
+impl Row {
+    /// A row with nothing measured yet.
+    pub(crate) fn new(input: &Input, structure: Structure, setting: impl ToString) -> Self {
+        Self {
+            input: input.name.clone(),
+            is_hard: input.instance.is_some(),
+            n: input.grammar.text_length(),
+            g: input.grammar.size() as u64,
+            sigma: input.sigma(),
+            structure,
+            setting: setting.to_string(),
+            ..Self::default()
+        }
+    }
+}
+
+/// The `delta` grammar of one text, beside its bound.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct DeltaRow {
+    pub(crate) input: String,
+    pub(crate) n: u64,
+    pub(crate) sigma: u64,
+    pub(crate) delta: f64,
+    pub(crate) size: u64,
+    pub(crate) bound: f64,
+    pub(crate) ratio: f64,
+}
+
+/// The open tables. Each row is flushed at once, so an interrupted sweep keeps what it finished.
+pub(crate) struct Results {
+    rows: csv::Writer<File>,
+    delta: csv::Writer<File>,
+}
+
+impl Results {
+    pub(crate) fn create(folder: &Path, seed: u64) -> Result<Self> {
+        let create = || -> Result<Self> {
+            fs::create_dir_all(folder)?;
+            fs::write(folder.join(RUN_FILE), describe_run(seed))?;
+            let table = |name| csv::Writer::from_path(folder.join(name));
+            Ok(Self { rows: table(ROWS_FILE)?, delta: table(DELTA_FILE)? })
+        };
+        create().with_context(|| format!("cannot write to {}", folder.display()))
+    }
+
+    pub(crate) fn add(&mut self, row: &Row) -> Result<()> {
+        let (name, Row { setting, bytes, build_ms, .. }) = (row.structure.label(), row);
+        let access = row.access_ns.map_or(String::new(), |ns| format!("{ns:>12.1} ns an access"));
+        eprintln!("  {name:14} {setting:22} {bytes:>11} B {build_ms:>9.1} ms to build{access}");
+        append(&mut self.rows, row).context(ROWS_FILE)
+    }
+
+    pub(crate) fn add_delta(&mut self, row: &DeltaRow) -> Result<()> {
+        let DeltaRow { n, size, ratio, .. } = row;
+        eprintln!("  n = {n:<10} size {size:<8} {ratio:.2} times the bound");
+        append(&mut self.delta, row).context(DELTA_FILE)
+    }
+}
+
+fn append(table: &mut csv::Writer<File>, row: impl Serialize) -> Result<()> {
+    table.serialize(row)?;
+    Ok(table.flush()?)
+}
+
+pub(crate) fn read<T: DeserializeOwned>(path: &Path) -> Result<Vec<T>> {
+    let rows = csv::Reader::from_path(path).and_then(|table| table.into_deserialize().collect());
+    rows.with_context(|| path.display().to_string())
+}
+
+fn describe_run(seed: u64) -> String {
+    let quoted =
+        |arg: String| if arg.contains(' ') { format!(" {arg:?}") } else { format!(" {arg}") };
+    let args: String = env::args().skip(1).map(quoted).collect();
+    let cores = thread::available_parallelism().map_or(1, usize::from);
+    let known = |fact: Option<String>| fact.unwrap_or("unknown".into());
+    let lines = [
+        format!("command: cargo xtask bench-sweep{args}"),
+        format!("seed: {seed}"),
+        format!("processor: {}", known(processor())),
+        format!("system: {} on {}, {cores} cores", env::consts::OS, env::consts::ARCH),
+        format!("compiler: {}", known(output_of("rustc", &["--version"]))),
+        format!("commit: {}", known(output_of("git", &["describe", "--always", "--dirty"]))),
+    ];
+    lines.join("\n") + "\n"
+}
+
+fn processor() -> Option<String> {
+    let Ok(info) = fs::read_to_string("/proc/cpuinfo") else {
+        let named = output_of("sysctl", &["-n", "machdep.cpu.brand_string"]);
+        return named.or(env::var("PROCESSOR_IDENTIFIER").ok());
+    };
+    let line = info.lines().find(|line| line.starts_with("model name"))?;
+    Some(line.split_once(':')?.1.trim().into())
+}
+
+fn output_of(program: &str, args: &[&str]) -> Option<String> {
+    let output = Command::new(program).args(args).output().ok()?;
+    output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().into())
+}
