@@ -108,12 +108,15 @@ impl<'a> Restorer<'a> {
         }
         while let Some(step) = self.steps.next(&mut text)? {
             match step {
+                // Billions of idle steps would fit in a small file, and would look like a hang.
+                Step::Text if text.is_empty() => return Err(MISFIT),
+                Step::Lines { count: 0, .. } | Step::Lines { width: 0, .. } => return Err(MISFIT),
+                Step::Rest { .. } if self.rest.is_empty() => return Err(MISFIT),
                 Step::Text => self.line(0, &text)?,
                 Step::Name => {
                     let name = self.next_record(&mut records)?.name;
                     self.line(0, &name)?;
                 }
-                Step::Lines { width: 0, .. } => return Err(MISFIT),
                 Step::Lines { count, width } => {
                     (0..count).try_for_each(|_| self.line(width, &text))?;
                 }

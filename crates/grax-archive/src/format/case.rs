@@ -117,8 +117,9 @@ impl<'a> Case<'a> {
             end = fields.step_from(start)?;
             stretches.push(start..end);
         }
-        if end == self.first(block) || end > self.first(block + 1) {
-            return Err(Error::Damaged("the lower-case stretches are out of order"));
+        let has_empty = stretches.is_empty() || stretches.iter().any(Range::is_empty);
+        if has_empty || end > self.first(block + 1) {
+            return Err(Error::Damaged("the lower-case stretches are empty or out of order"));
         }
         let memory = stretches.capacity() * size_of::<Range<u64>>();
         Ok((stretches, memory))

@@ -3,10 +3,15 @@
 use super::fields::Fields;
 use crate::Error;
 
-const ROWS_PER_BUCKET: u64 = 4;
+const ROWS_PER_BUCKET: u64 = 8;
 
 pub(super) fn hash(name: &[u8]) -> u64 {
     xxhash_rust::xxh3::xxh3_64(name)
+}
+
+/// One byte of a hash, which rules out nearly every other row of a bucket without reading its name.
+fn tag(hash: u64) -> u8 {
+    (hash >> 56) as u8
 }
 
 fn bucket_count(rows: u64) -> u64 {
@@ -18,14 +23,15 @@ fn entry_bits(rows: u64) -> u64 {
 }
 
 /// The rows, sorted by bucket and then by number.
-pub(super) struct Buckets {
+pub(super) struct Buckets<'a> {
+    hashes: &'a [u64],
     starts: Vec<u32>,
     rows: Vec<u32>,
 }
 
-impl Buckets {
+impl<'a> Buckets<'a> {
     /// Sorts fewer than 2^32 rows by the hashes of their names.
-    pub(super) fn new(hashes: &[u64]) -> Self {
+    pub(super) fn new(hashes: &'a [u64]) -> Self {
         let count = bucket_count(hashes.len() as u64);
         let mut starts = vec![0; count as usize + 1];
         for hash in hashes {
@@ -40,12 +46,12 @@ impl Buckets {
             *start -= 1;
             rows[*start as usize] = row as u32;
         }
-        Self { starts, rows }
+        Self { hashes, starts, rows }
     }
 
     /// The first row of each hash that several rows have, in order.
-    pub(super) fn repeats(mut self, hashes: &[u64]) -> Vec<u64> {
-        let mut repeats = Vec::new();
+    pub(super) fn repeats(mut self) -> Vec<u64> {
+        let (hashes, mut repeats) = (self.hashes, Vec::new());
         for ends in self.starts.windows(2) {
             let rows = &mut self.rows[ends[0] as usize..ends[1] as usize];
             rows.sort_by_key(|&row| hashes[row as usize]);
@@ -58,7 +64,8 @@ impl Buckets {
 
     pub(super) fn pack(&self) -> Vec<u8> {
         let bits = entry_bits(self.rows.len() as u64);
-        let (mut bytes, mut pending, mut filled) = (Vec::new(), 0, 0);
+        let mut bytes = Vec::from_iter(self.rows.iter().map(|&row| tag(self.hashes[row as usize])));
+        let (mut pending, mut filled) = (0, 0);
         for &entry in self.starts.iter().chain(&self.rows) {
             pending |= u64::from(entry) << filled;
             filled += bits;
@@ -76,27 +83,33 @@ impl Buckets {
 #[derive(Clone, Copy)]
 pub(super) struct Lookup<'a> {
     rows: u64,
-    pub(super) packed: &'a [u8],
+    tags: &'a [u8],
+    entries: &'a [u8],
 }
 
 impl<'a> Lookup<'a> {
     /// Reads the buckets of fewer than 2^32 rows.
     pub(super) fn read(fields: &mut Fields<'a>, rows: u64) -> Result<Self, Error> {
         let bits = (bucket_count(rows) + 1 + rows) * entry_bits(rows);
-        Ok(Self { rows, packed: fields.bytes(bits.div_ceil(8))? })
+        Ok(Self { rows, tags: fields.bytes(rows)?, entries: fields.bytes(bits.div_ceil(8))? })
     }
 
-    /// The rows in the bucket of `name`. Unless the file is damaged, they ascend.
+    pub(super) fn holds(&self, buckets: &Buckets) -> bool {
+        buckets.pack().split_at_checked(self.tags.len()) == Some((self.tags, self.entries))
+    }
+
+    /// The rows with the bucket and the tag of `name`. Unless the file is damaged, they ascend.
     pub(super) fn candidates(self, name: &[u8]) -> impl Iterator<Item = u64> + use<'a> {
-        let count = bucket_count(self.rows);
-        let bucket = hash(name) % count;
-        let places = self.entry(bucket)..self.entry(bucket + 1).min(self.rows);
-        places.map(move |place| self.entry(count + 1 + place))
+        let (hash, count) = (hash(name), bucket_count(self.rows));
+        let (start, end) = (self.entry(hash % count), self.entry(hash % count + 1));
+        let tags = self.tags.get(start as usize..end as usize).unwrap_or_default();
+        let places = (start..).zip(tags).filter(move |&(_, &other)| other == tag(hash));
+        places.map(move |(place, _)| self.entry(count + 1 + place))
     }
 
     fn entry(&self, index: u64) -> u64 {
         let bits = entry_bits(self.rows);
-        let rest = self.packed.get((index * bits / 8) as usize..).unwrap_or_default();
+        let rest = self.entries.get((index * bits / 8) as usize..).unwrap_or_default();
         let word = match rest.first_chunk() {
             Some(&bytes) => u64::from_le_bytes(bytes),
             None => rest.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),

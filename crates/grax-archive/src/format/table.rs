@@ -86,7 +86,7 @@ impl<const N: usize> Block<N> {
             block.name_bounds.push(block.names.len() as u32);
             previous = start..block.names.len();
         }
-        Ok(block)
+        if fields.0.is_empty() { Ok(block) } else { Err(Error::Damaged("a block is too long")) }
     }
 
     fn memory(&self) -> usize {
@@ -130,7 +130,7 @@ impl<const N: usize> TableWriter<N> {
 
     /// The first row of each name whose hash several rows have.
     pub(crate) fn repeats(&self) -> Vec<u64> {
-        Buckets::new(&self.hashes).repeats(&self.hashes)
+        Buckets::new(&self.hashes).repeats()
     }
 
     pub(crate) fn append_to(mut self, mut section: Vec<u8>) -> Result<Vec<u8>, Error> {
@@ -226,7 +226,7 @@ impl<'a, const N: usize> Table<'a, N> {
             ends = block.bounds[block.len()];
             hashes.extend((0..block.len()).map(|row| lookup::hash(block.name(row))));
         }
-        match Buckets::new(&hashes).pack() == self.lookup.packed {
+        match self.lookup.holds(&Buckets::new(&hashes)) {
             true => Ok(ends),
             false => Err(Error::Damaged("the buckets do not match the names")),
         }

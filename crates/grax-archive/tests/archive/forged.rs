@@ -21,6 +21,10 @@ fn words(numbers: &[u64]) -> Vec<u8> {
     numbers.iter().flat_map(|number| number.to_le_bytes()).collect()
 }
 
+fn tag(name: &str) -> u8 {
+    xxhash_rust::xxh3::xxh3_64(name.as_bytes()).to_be_bytes()[0]
+}
+
 /// A section that ends in a list of one block.
 fn with_block(head: &[u8], block: &[u8]) -> Vec<u8> {
     let frame = zstd::bulk::compress(block, 1).unwrap();
@@ -34,7 +38,7 @@ fn sections_written_from_the_format_page_work_beyond_2_to_the_32() {
     let start = builder.rule([Run::new(a, 1 << 35), Run::new(c, 5)]).unwrap();
     let grammar = builder.finish(start).unwrap();
     // One bucket from 0 to 2 holds rows 0 and 1. The records have 2^35 + 2 and 3 bases.
-    let buckets = [words(&[2]), vec![0b01_00_10_00]].concat();
+    let buckets = [words(&[2]), vec![tag("r1"), tag("r2"), 0b01_00_10_00]].concat();
     let records = with_block(&buckets, b"\0\x82\x80\x80\x80\x80\x01\x03\x02\x02\0r1\x012");
     let case = with_block(&words(&[1, (1 << 35) - 1]), &[0, 2, 2, 1]);
     let archive = open(&grammar, vec![(256, records), (259, case)]).unwrap();
@@ -101,12 +105,34 @@ fn forged_sections_never_panic_and_verify_only_if_the_input_comes_back() {
 
 #[test]
 fn a_block_cannot_claim_more_memory_than_its_rows_could_need() {
-    let head = [words(&[1]), vec![0b010]].concat();
+    let head = [words(&[1]), vec![tag("x"), 0b010]].concat();
     let listed = |padding: usize| {
         let block = [&b"\0\x01\x01\0x"[..], &vec![0; padding]].concat();
         let grammar = grammar_compress::compress(b"A").unwrap();
         open(&grammar, vec![(256, with_block(&head, &block))])?.record("x")
     };
     assert_eq!(listed(0).unwrap().length, 1);
-    assert!(matches!(listed(20 << 20), Err(Error::Damaged(_))));
+    assert!(matches!(listed(1), Err(Error::Damaged("a block is too long"))));
+    assert!(matches!(listed(20 << 20), Err(Error::Damaged("a block does not decompress"))));
+}
+
+#[test]
+fn steps_that_write_nothing_are_refused() {
+    let grammar = grammar_compress::compress(b"A").unwrap();
+    let restored = |idle: &[u8]| {
+        let steps = [b"\0\x01>\x01\0\x01\n\x03\0\x01\n", idle].concat();
+        let table = [words(&[1]), vec![tag("x"), 0b010]].concat();
+        let file = [0, 1, 0, steps.len() as u8, 0, 5, 1, 0, b'x'];
+        let sections = vec![
+            (256, with_block(&table, b"\0\x01\x01\0x")),
+            (257, with_block(&[words(&[0]), table].concat(), &file)),
+            (258, with_block(&words(&[steps.len() as u64]), &steps)),
+        ];
+        let mut bytes = Vec::new();
+        open(&grammar, sections)?.write_input(&mut bytes).map(|()| bytes)
+    };
+    assert_eq!(restored(b"").unwrap(), b">x\nA\n");
+    for idle in [&[0, 0][..], &[2, 0, 1, 0], &[2, 1, 0, 0], &[3, 0, 0]] {
+        assert!(matches!(restored(idle), Err(Error::Damaged(_))), "{idle:?}");
+    }
 }
