@@ -1,0 +1,29 @@
+//! Index files with matching checksums: no query fails hard, and verified ones agree.
+#![no_main]
+
+use grax_fuzz::{SHORT_TEXT, open_forged};
+use layered_index::Kernel;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let Some(index) = open_forged(bytes) else { return };
+    assert_eq!(index.components().iter().map(|part| part.bytes).sum::<u64>(), bytes.len() as u64);
+    let is_sound = index.len() <= SHORT_TEXT && index.verify().is_ok();
+    let count = index.len().min(300);
+    for kernel in Kernel::available() {
+        let index = index.clone().with_kernel(kernel);
+        for start in [0, (index.len() - count) / 2, index.len() - count] {
+            let positions: Vec<u64> = (start..start + count).collect();
+            let single: Option<Vec<u8>> = positions.iter().map(|&at| index.get(at)).collect();
+            let mut many = vec![0; positions.len()];
+            let many = index.get_many(&positions, &mut many).ok().map(|()| many);
+            let range = index.extract(start, positions.len()).ok();
+            assert!(!is_sound || (single.is_some() && single == many && single == range));
+            for byte in index.ranked_bytes() {
+                let rank = index.rank(byte, start).unwrap_or(start);
+                let next = index.select(byte, rank).ok();
+                let found = single.iter().flatten().position(|&letter| letter == byte);
+                assert!(!is_sound || found.is_none_or(|at| next == Some(start + at as u64)));
+            }
+        }
+    }
+});
