@@ -12,11 +12,11 @@
 //! let grammar = families::fibonacci(80);
 //! let cut = Cut::new(&grammar, grammar.start(), Direction::Forward, 1)?;
 //! assert_eq!(cut.pieces().len(), 81);
-//! assert_eq!(cut.pieces().iter().map(|piece| piece.length).sum::<u64>(), grammar.text_length());
+//! assert_eq!(cut.pieces().iter().map(|piece| piece.length()).sum::<u64>(), grammar.text_length());
 //! # Ok::<(), nice_leafy::cut::CutError>(())
 //! ```
 
-use grammar_core::{Rules, Run, Symbol};
+use grammar_core::{Rhs, Rules, Run, Symbol};
 use rustc_hash::FxHashMap;
 
 /// The longest expansion that can count as short; its bytes fit in a `u128`.
@@ -34,6 +34,16 @@ pub enum Direction {
     Backward,
 }
 
+impl Direction {
+    #[inline]
+    fn entry(self, rhs: Rhs, index: usize) -> Option<Run> {
+        match self {
+            Self::Forward => rhs.get(index),
+            Self::Backward => rhs.get(rhs.len().checked_sub(index + 1)?),
+        }
+    }
+}
+
 /// Why a symbol cannot be cut.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -48,14 +58,27 @@ pub enum CutError {
 
 /// A stretch of the text: new letters, or a copy of earlier pieces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub struct Piece {
+    length: u64,
+    source: Range,
+}
+
+/// The first and the last of some pieces. A plain pair takes less room than an `Option` of one.
+type Range = (u32, u32);
+const NOWHERE: Range = (u32::MAX, u32::MAX);
+
+impl Piece {
     /// The number of bytes, at least 1.
-    pub length: u64,
-    /// The least threshold at which the piece lies inside a new symbol; 0 for new letters.
-    pub threshold: u64,
+    #[inline]
+    pub fn length(&self) -> u64 {
+        self.length
+    }
+
     /// The first and the last of the pieces that it repeats, or `None` for new letters.
-    pub source: Option<(u32, u32)>,
+    #[inline]
+    pub fn source(&self) -> Option<(u32, u32)> {
+        (self.source.0 != NOWHERE.0).then_some(self.source)
+    }
 }
 
 /// A text as a list of [`Piece`]s.
@@ -65,6 +88,7 @@ pub struct Piece {
 #[derive(Clone, Debug)]
 pub struct Cut {
     pieces: Vec<Piece>,
+    octaves: Vec<u8>,
     letters: Vec<u8>,
     direction: Direction,
 }
@@ -81,14 +105,16 @@ impl Cut {
         short: u64,
     ) -> Result<Self, CutError> {
         let short = short.clamp(1, MAX_SHORT);
+        let (spellings, slots) = spell_short_symbols(rules, short, direction);
         let mut cutter = Cutter {
             rules,
             short,
-            spellings: spell_short_symbols(rules, short),
-            places: vec![None; rules.symbol_count()],
+            spellings,
+            slots,
+            places: vec![NOWHERE; rules.symbol_count()],
             power_places: FxHashMap::default(),
             open: Vec::new(),
-            cut: Self { pieces: Vec::new(), letters: Vec::new(), direction },
+            cut: Self { pieces: Vec::new(), octaves: Vec::new(), letters: Vec::new(), direction },
         };
         if rules.length(symbol) > 0 {
             cutter.visit(symbol, 0, 0)?;
@@ -104,6 +130,11 @@ impl Cut {
         &self.pieces
     }
 
+    /// For each piece, the least k for which the cut at 2^k keeps it; 0 for new letters.
+    pub fn octaves(&self) -> &[u8] {
+        &self.octaves
+    }
+
     /// The bytes of the pieces that have no source, joined in order.
     pub fn letters(&self) -> &[u8] {
         &self.letters
@@ -115,28 +146,37 @@ impl Cut {
     }
 }
 
-/// The bytes of a short symbol from the lowest on, or a terminal in it that is no byte.
+/// The bytes of a short symbol, in the direction of reading, or a terminal in it that is no byte.
 type Spelling = Result<[u8; MAX_SHORT as usize], u32>;
 
-fn spell_short_symbols(rules: &Rules, short: u64) -> Vec<Spelling> {
-    let mut spellings: Vec<Spelling> = vec![Ok([0; _]); rules.symbol_count()];
+/// The spellings of the short symbols, and for each symbol the index of its own.
+fn spell_short_symbols(
+    rules: &Rules,
+    short: u64,
+    direction: Direction,
+) -> (Vec<Spelling>, Vec<u32>) {
+    let (mut spellings, mut slots) = (Vec::<Spelling>::new(), vec![0; rules.symbol_count()]);
     for symbol in rules.symbols().filter(|&symbol| rules.length(symbol) <= short) {
         let spell = || {
             if let Some(value) = rules.value(symbol) {
                 return u8::try_from(value).map(u128::from).map_err(|_| value);
             }
-            let mut bytes = 0u128;
-            for run in rules.rhs(symbol).iter().rev().filter(|run| rules.length(run.symbol) > 0) {
-                let child = u128::from_le_bytes(spellings[run.symbol.index()]?);
+            let (mut bytes, mut filled) = (0u128, 0);
+            let entries = (0..).map_while(|index| direction.entry(rules.rhs(symbol), index));
+            for run in entries.filter(|run| rules.length(run.symbol) > 0) {
+                let child = u128::from_le_bytes(spellings[slots[run.symbol.index()] as usize]?);
                 for _ in 0..run.exponent {
-                    bytes = bytes.unbounded_shl(8 * rules.length(run.symbol) as u32) | child;
+                    bytes |= child << (8 * filled);
+                    filled += rules.length(run.symbol);
                 }
             }
             Ok(bytes)
         };
-        spellings[symbol.index()] = spell().map(u128::to_le_bytes);
+        let spelling = spell().map(u128::to_le_bytes);
+        slots[symbol.index()] = spellings.len() as u32;
+        spellings.push(spelling);
     }
-    spellings
+    (spellings, slots)
 }
 
 /// The first occurrence of `symbol` to the power of 2^`doublings`, while it is being expanded.
@@ -154,8 +194,9 @@ struct Cutter<'a> {
     rules: &'a Rules,
     short: u64,
     spellings: Vec<Spelling>,
-    places: Vec<Option<(u32, u32)>>,
-    power_places: FxHashMap<(Symbol, u32), (u32, u32)>,
+    slots: Vec<u32>,
+    places: Vec<Range>,
+    power_places: FxHashMap<(Symbol, u32), Range>,
     open: Vec<Node>,
     cut: Cut,
 }
@@ -172,16 +213,17 @@ impl Cutter<'_> {
             node.begun += 1;
             (node.symbol, node.doublings - 1, length)
         } else {
+            let (rhs, direction) = (self.rules.rhs(node.symbol), self.cut.direction);
             while node.copies == 0 {
-                node.begun += self.spell_stretch(node.symbol, node.begun)?;
-                let Some(run) = self.entry(node.symbol, node.begun) else {
+                node.begun += self.spell_stretch(rhs, node.begun)?;
+                let Some(run) = direction.entry(rhs, node.begun) else {
                     self.close(&node);
                     return Ok(());
                 };
                 node.begun += 1;
                 node.copies = if self.rules.length(run.symbol) > 0 { run.exponent } else { 0 };
             }
-            let run = self.entry(node.symbol, node.begun - 1).expect("an entry was begun");
+            let run = direction.entry(rhs, node.begun - 1).expect("an entry was begun");
             let doublings = node.copies.ilog2();
             node.copies -= 1 << doublings;
             (run.symbol, doublings, length)
@@ -194,16 +236,16 @@ impl Cutter<'_> {
         let length = self.rules.length(symbol) << doublings;
         let source = match doublings {
             0 => self.places[symbol.index()],
-            _ => self.power_places.get(&(symbol, doublings)).copied(),
+            _ => self.power_places.get(&(symbol, doublings)).copied().unwrap_or(NOWHERE),
         };
-        if source.is_some() {
-            return self.push(Piece { length, threshold, source });
+        if source != NOWHERE {
+            return self.push(Piece { length, source }, threshold);
         }
         let first_piece = self.cut.pieces.len() as u32;
         let node = Node { symbol, doublings, first_piece, begun: 0, copies: 0 };
         if length <= self.short {
             self.spell(Run::new(symbol, 1 << doublings))?;
-            self.push(Piece { length, threshold: 0, source: None })?;
+            self.push(Piece { length, source: NOWHERE }, 1)?;
             self.close(&node);
         } else {
             self.open.push(node);
@@ -214,60 +256,54 @@ impl Cutter<'_> {
     fn close(&mut self, node: &Node) {
         let place = (node.first_piece, self.cut.pieces.len() as u32 - 1);
         match node.doublings {
-            0 => self.places[node.symbol.index()] = Some(place),
+            0 => self.places[node.symbol.index()] = place,
             _ => drop(self.power_places.insert((node.symbol, node.doublings), place)),
         }
     }
 
-    #[inline]
-    fn entry(&self, variable: Symbol, index: usize) -> Option<Run> {
-        let rhs = self.rules.rhs(variable);
-        match self.cut.direction {
-            Direction::Forward => rhs.get(index),
-            Direction::Backward => rhs.get(rhs.len().checked_sub(index + 1)?),
-        }
-    }
-
     /// Makes one piece of the short entries from `from` on, if there are enough, and counts them.
-    fn spell_stretch(&mut self, variable: Symbol, from: usize) -> Result<usize, CutError> {
-        let short_entry = |cutter: &Self, index| {
-            let run = cutter.entry(variable, index)?;
-            (cutter.rules.length(run.symbol) * run.exponent <= cutter.short).then_some(run)
+    fn spell_stretch(&mut self, rhs: Rhs, from: usize) -> Result<usize, CutError> {
+        let (rules, short, direction) = (self.rules, self.short, self.cut.direction);
+        let short_entry = |index| {
+            direction
+                .entry(rhs, index)
+                .filter(|run| rules.length(run.symbol) * run.exponent <= short)
         };
-        if (from..from + STRETCH).rev().any(|index| short_entry(self, index).is_none()) {
+        if (from..from + STRETCH).rev().any(|index| short_entry(index).is_none()) {
             return Ok(0);
         }
         let (before, mut count) = (self.cut.letters.len(), 0);
-        while let Some(run) = short_entry(self, from + count) {
+        while let Some(run) = short_entry(from + count) {
             self.spell(run)?;
             count += 1;
         }
         let length = (self.cut.letters.len() - before) as u64;
         if length > 0 {
-            self.push(Piece { length, threshold: 0, source: None })?;
+            self.push(Piece { length, source: NOWHERE }, 1)?;
         }
         Ok(count)
     }
 
-    #[inline]
+    #[inline(always)]
     fn spell(&mut self, run: Run) -> Result<(), CutError> {
-        let spelling = self.spellings[run.symbol.index()].map_err(CutError::NotAByte)?;
-        match &spelling[..self.rules.length(run.symbol) as usize] {
-            [] => {}
-            &[byte] if run.exponent == 1 => self.cut.letters.push(byte),
-            bytes => (0..run.exponent).for_each(|_| match self.cut.direction {
-                Direction::Forward => self.cut.letters.extend_from_slice(bytes),
-                Direction::Backward => self.cut.letters.extend(bytes.iter().rev()),
-            }),
+        let spelling = self.spellings[self.slots[run.symbol.index()] as usize];
+        let (bytes, length) =
+            (spelling.map_err(CutError::NotAByte)?, self.rules.length(run.symbol));
+        for _ in 0..if length > 0 { run.exponent } else { 0 } {
+            // A copy of a fixed size is several times faster than one of the right size.
+            let end = self.cut.letters.len() + length as usize;
+            self.cut.letters.extend_from_slice(&bytes);
+            self.cut.letters.truncate(end);
         }
         Ok(())
     }
 
-    fn push(&mut self, piece: Piece) -> Result<(), CutError> {
+    fn push(&mut self, piece: Piece, threshold: u64) -> Result<(), CutError> {
         if self.cut.pieces.len() == u32::MAX as usize {
             return Err(CutError::TooManyPieces);
         }
         self.cut.pieces.push(piece);
+        self.cut.octaves.push((u64::BITS - (threshold - 1).leading_zeros()) as u8);
         Ok(())
     }
 }
@@ -282,7 +318,7 @@ mod tests {
     fn decode(cut: &Cut) -> Vec<u8> {
         let (mut text, mut starts, mut letters) = (Vec::new(), vec![0], cut.letters().iter());
         for piece in cut.pieces() {
-            match piece.source {
+            match piece.source() {
                 Some((first, last)) => {
                     text.extend_from_within(starts[first as usize]..starts[last as usize + 1]);
                 }

@@ -1,7 +1,6 @@
 //! From the choice of which texts keep which pieces to phrases and a pool.
 
 use nice_leafy::cut::{Cut, Direction};
-use rayon::prelude::*;
 
 use super::placement::{Placement, Speller};
 use crate::layer::Phrase;
@@ -29,7 +28,7 @@ impl Layout {
     /// Fails at the work limit.
     pub(super) fn new(cut: &Cut, depths: &[u8], layers: u8) -> Option<Self> {
         let (layers, pool) = rayon::join(
-            || (0..layers).into_par_iter().map(|depth| phrases(cut, depths, depth)).collect(),
+            || (0..layers).map(|depth| phrases(cut, depths, depth)).collect(),
             || pool(cut, depths, layers),
         );
         let (layers, pool): (Option<_>, _) = (layers, pool?);
@@ -77,8 +76,8 @@ pub(super) fn pool(cut: &Cut, depths: &[u8], depth: u8) -> Option<Vec<u8>> {
     let mut pool = Vec::with_capacity(placement.length as usize);
     let mut letters = cut.letters();
     for (piece, _) in cut.pieces().iter().zip(depths).filter(|&(_, &kept)| kept >= depth) {
-        match piece.source {
-            None => pool.extend_from_slice(letters.split_off(..piece.length as usize)?),
+        match piece.source() {
+            None => pool.extend_from_slice(letters.split_off(..piece.length() as usize)?),
             Some(source) => speller.spell(source, |Phrase { length, target }| {
                 pool.extend_from_within(target as usize..(target + length) as usize);
             })?,

@@ -97,8 +97,7 @@ impl Planner {
         let surveys = vec![forward?, backward?];
         // Rare letters are a far larger share of the new letters than of a pool.
         let cut = &surveys[0].cut;
-        let depths: Vec<u8> =
-            cut.pieces().iter().map(|p| (p.threshold <= 4 * short).into()).collect();
+        let depths: Vec<u8> = cut.octaves().iter().map(|&octave| (octave <= 5).into()).collect();
         let alphabet =
             Alphabet::of(layout::pool(cut, &depths, 1).as_deref().unwrap_or(cut.letters()));
         Ok(Self { surveys, alphabet })
@@ -146,7 +145,7 @@ impl Planner {
             size(fewer) <= limit && size(fewer) <= size(best) * (1.0 + (gain - 1.0) * doubt)
         };
         match plans.pop().filter(|fewer| pays(fewer, &best, 1.75)) {
-            Some(fewer) => match rayon::join(|| fewer.refined(), || best.refined()) {
+            Some(fewer) => match (fewer.refined(), best.refined()) {
                 (fewer, best) if pays(&fewer, &best, 1.0) => fewer,
                 (_, best) => best,
             },

@@ -44,6 +44,13 @@ impl Placement {
         placement
     }
 
+    /// Forgets every place, but keeps the memory.
+    pub(super) fn restart(&mut self, pieces: usize) {
+        self.places.clear();
+        self.places.reserve_exact(pieces);
+        self.length = 0;
+    }
+
     /// How the pieces from `first` to `last` read together.
     #[inline]
     pub(super) fn span(&self, (first, last): (u32, u32)) -> Place {
@@ -63,14 +70,14 @@ impl Placement {
     /// Places the next piece. New letters are always kept.
     #[inline]
     pub(super) fn push(&mut self, piece: &Piece, keep: bool) -> Place {
-        let (start, end, breaks) = match piece.source {
+        let (start, end, breaks) = match piece.source() {
             Some(source) if !keep => {
                 let source = self.span(source);
                 (source.start, source.end, source.breaks())
             }
             _ => {
-                self.length += piece.length;
-                (self.length - piece.length, self.length, 0)
+                self.length += piece.length();
+                (self.length - piece.length(), self.length, 0)
             }
         };
         let before = self.places.last().map_or(0, |last| last.after + u64::from(last.end != start));
@@ -114,7 +121,7 @@ impl<'a> Speller<'a> {
         while let Some((first, last)) = self.pending.pop() {
             self.work = self.work.checked_sub(1)?;
             let place = &self.places[first as usize];
-            let source = self.pieces[first as usize].source.filter(|_| place.breaks() > 0);
+            let source = self.pieces[first as usize].source().filter(|_| place.breaks() > 0);
             let done = if source.is_some() { first } else { self.reach[first as usize].min(last) };
             if done < last {
                 self.pending.push((done + 1, last));

@@ -21,35 +21,35 @@ const KEPT: u64 = u64::MAX;
 
 /// Changes `depths` to make the plan smaller. Returns its estimated bits, which never grow.
 pub(super) fn refine(pieces: &[Piece], depths: &mut Vec<u8>, layers: u8, costs: &Costs) -> f64 {
-    let mut texts: Vec<Text> = (1..=layers).map(|depth| Text::new(pieces, depths, depth)).collect();
-    let length = pieces.iter().map(|piece| piece.length).sum();
+    let whole = Text { length: pieces.iter().map(Piece::length).sum(), phrases: 0 };
+    let later = (1..=layers).map(|depth| {
+        Text::of(&Placement::new(pieces, |piece| depths[piece] >= depth), depths, depth)
+    });
+    let mut texts: Vec<Text> = [whole].into_iter().chain(later).collect();
     let size = |texts: &[Text]| {
-        let (mut bits, mut length) = (0.0, length);
-        for text in texts {
-            bits += costs.layer(text.phrases, length, text.placement.length);
-            length = text.placement.length;
-        }
-        bits + costs.pool(length)
+        let layers = texts.windows(2).map(|t| costs.layer(t[1].phrases, t[0].length, t[1].length));
+        layers.sum::<f64>() + costs.pool(texts[texts.len() - 1].length)
     };
     let (mut best, mut best_bits) = (depths.clone(), size(&texts));
+    let (mut placement, mut lower) = (Placement::default(), Placement::default());
     for _ in 0..MAX_ROUNDS {
         for depth in (1..=layers).rev() {
-            let at = usize::from(depth) - 1;
-            let above = at.checked_sub(1).map_or(length, |above| texts[above].placement.length);
-            let (text, below) = (&texts[at], texts.get(at + 1));
-            let own = text.placement.length;
+            let at = usize::from(depth);
+            let (above, text, below) = (texts[at - 1], texts[at], texts.get(at + 1).copied());
             let prices = Prices {
-                phrase: costs.phrase(text.phrases, above, own),
-                phrase_below: below
-                    .map_or(0.0, |b| costs.phrase(b.phrases, own, b.placement.length)),
-                letter: costs.letter(text.phrases, own, below.map(|below| below.phrases)),
+                phrase: costs.phrase(text.phrases, above.length, text.length),
+                phrase_below: below.map_or(0.0, |b| costs.phrase(b.phrases, text.length, b.length)),
+                letter: costs.letter(text.phrases, text.length, below.map(|below| below.phrases)),
             };
-            let reads = count_reads(pieces, depths, depth);
-            let below = below.map(|below| &below.placement.places[..]);
-            let placement = Pass { pieces, reads: &reads, below, depth, prices }.run(depths);
-            texts[at] = Text::of(placement, depths, depth);
-            if let Some(below) = texts.get_mut(at + 1) {
-                below.phrases = below.placement.phrases(|piece| depths[piece] >= depth);
+            if below.is_some() {
+                std::mem::swap(&mut placement, &mut lower);
+            }
+            let (reads, below) =
+                (count_reads(pieces, depths, depth), below.map(|_| &lower.places[..]));
+            Pass { pieces, reads: &reads, below, depth, prices }.run(depths, &mut placement);
+            texts[at] = Text::of(&placement, depths, depth);
+            if below.is_some() {
+                texts[at + 1] = Text::of(&lower, depths, depth + 1);
             }
         }
         let bits = size(&texts);
@@ -66,19 +66,17 @@ pub(super) fn refine(pieces: &[Piece], depths: &mut Vec<u8>, layers: u8, costs: 
     best_bits
 }
 
-/// One text after the first, and the number of phrases that spell the one before from it.
+/// A text's length, and the number of phrases that spell the one before from it.
+#[derive(Clone, Copy)]
 struct Text {
-    placement: Placement,
+    length: u64,
     phrases: u64,
 }
 
 impl Text {
-    fn new(pieces: &[Piece], depths: &[u8], depth: u8) -> Self {
-        Self::of(Placement::new(pieces, |piece| depths[piece] >= depth), depths, depth)
-    }
-
-    fn of(placement: Placement, depths: &[u8], depth: u8) -> Self {
-        Self { phrases: placement.phrases(|piece| depths[piece] + 1 >= depth), placement }
+    fn of(placement: &Placement, depths: &[u8], depth: u8) -> Self {
+        let phrases = placement.phrases(|piece| depths[piece] + 1 >= depth);
+        Self { length: placement.length, phrases }
     }
 }
 
@@ -111,7 +109,7 @@ fn count_reads(pieces: &[Piece], depths: &[u8], depth: u8) -> Vec<Reads> {
         sums.whole = sums.whole.wrapping_add(reads[piece].whole);
         sums.border = sums.border.wrapping_add(reads[piece].border);
         reads[piece] = Reads { whole: sums.whole + u64::from(is_listed), ..sums };
-        let source = pieces[piece].source.filter(|_| depths[piece] < depth);
+        let source = pieces[piece].source().filter(|_| depths[piece] < depth);
         if let Some((first, last)) = source {
             let (first, last, count) = (first as usize, last as usize, reads[piece].whole);
             reads[last].whole = reads[last].whole.wrapping_add(count);
@@ -159,19 +157,18 @@ struct Pass<'a> {
 
 impl Pass<'_> {
     /// Chooses between this depth and the one above for every piece that has one of the two.
-    fn run(&self, depths: &mut [u8]) -> Placement {
-        let mut placement = Placement::default();
-        placement.places.reserve_exact(self.pieces.len());
+    fn run(&self, depths: &mut [u8], placement: &mut Placement) {
+        placement.restart(self.pieces.len());
         let mut best = Path { bits: 0.0, kept: 0, end: KEPT, listed_end: KEPT, end_below: 0 };
         while placement.places.len() < self.pieces.len() {
             let first = placement.places.len();
             // A window ends before a piece that copies from it, whose phrases are not yet known.
             let is_ready =
-                |piece: &&Piece| piece.source.is_none_or(|(_, last)| (last as usize) < first);
+                |piece: &&Piece| piece.source().is_none_or(|(_, last)| (last as usize) < first);
             let count = self.pieces[first..].iter().take(WINDOW).take_while(is_ready).count();
             let mut paths = [Path { bits: 0.0, kept: 0, ..best }; 2];
             for (slot, &depth) in depths[first..first + count].iter().enumerate() {
-                paths = self.extend(paths, first + slot, slot, depth, &placement);
+                paths = self.extend(paths, first + slot, slot, depth, placement);
             }
             // The next piece is likely to stay as it is.
             if let Some(&next) = depths.get(first + count) {
@@ -187,7 +184,6 @@ impl Pass<'_> {
                 placement.push(&self.pieces[first + slot], keep);
             }
         }
-        placement
     }
 
     #[inline]
@@ -203,7 +199,7 @@ impl Pass<'_> {
         let border = reads.border as f64 * prices.phrase;
         let price_if = |holds: bool, bits: f64| if holds { bits } else { 0.0 };
         let source =
-            self.pieces[piece].source.filter(|_| depth <= self.depth).map(|s| placement.span(s));
+            self.pieces[piece].source().filter(|_| depth <= self.depth).map(|s| placement.span(s));
         if depth + 1 < self.depth
             && let Some(source) = source
         {
@@ -218,7 +214,7 @@ impl Pass<'_> {
             price_if(path.end != start, border) + price_if(path.listed_end != start, prices.phrase)
         };
         let below = self.below.map_or(Place::default(), |below| below[piece]);
-        let keeping = self.pieces[piece].length as f64 * prices.letter
+        let keeping = self.pieces[piece].length() as f64 * prices.letter
             + below.breaks() as f64 * prices.phrase_below;
         let kept = cheaper(paths.map(|path| Path {
             bits: path.bits

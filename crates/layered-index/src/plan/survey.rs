@@ -25,21 +25,26 @@ pub(super) struct Route {
     levels: Vec<usize>,
 }
 
-/// Thresholds are powers of two, from 8 on.
-fn octave(piece: &Piece) -> usize {
-    piece.source.map_or(0, |_| (piece.threshold.max(8) - 1).ilog2() as usize)
-}
+/// Thresholds are powers of two, from 2 to this on.
+const FIRST_OCTAVE: u8 = 3;
+/// The most places that are held at once for the sake of more threads.
+const SPARE_PLACES: usize = 1 << 20;
 
 impl Survey {
     pub(super) fn new(cut: Cut) -> Self {
         let pieces = cut.pieces();
-        let used = pieces.iter().fold(1u64, |used, piece| used | 1 << octave(piece));
-        let level = |piece| (used & ((1 << octave(piece)) - 1)).count_ones() as u8;
-        let levels: Vec<u8> = pieces.iter().map(level).collect();
+        let octaves = cut.octaves().iter().map(|&k| if k > 0 { k.max(FIRST_OCTAVE) } else { 0 });
+        let used = octaves.clone().fold(1u128, |used, octave| used | 1 << octave);
+        let by_octave: Vec<u8> =
+            (0..=64).map(|k| (used & ((1 << k) - 1)).count_ones() as u8).collect();
+        let levels: Vec<u8> = octaves.map(|octave| by_octave[usize::from(octave)]).collect();
         let count = used.count_ones() as usize;
         let (lengths, phrases) = (0..count)
             .into_par_iter()
-            .map(|lower| count_phrases(pieces, &levels, lower as u8, count))
+            .with_min_len(count.saturating_mul(pieces.len()) / SPARE_PLACES)
+            .map_init(Placement::default, |placement, lower| {
+                count_phrases(placement, pieces, &levels, lower as u8, count)
+            })
             .unzip();
         Self { cut, levels, lengths, phrases }
     }
@@ -79,9 +84,14 @@ impl Survey {
 }
 
 /// The length of the text of level `lower`, and the phrases that each level's text takes in it.
-fn count_phrases(pieces: &[Piece], levels: &[u8], lower: u8, count: usize) -> (u64, Vec<u64>) {
-    let mut placement = Placement::default();
-    placement.places.reserve_exact(pieces.len());
+fn count_phrases(
+    placement: &mut Placement,
+    pieces: &[Piece],
+    levels: &[u8],
+    lower: u8,
+    count: usize,
+) -> (u64, Vec<u64>) {
+    placement.restart(pieces.len());
     // `changes[level]` is how many more phrases that level has than the one below, modulo 2^64.
     let mut changes = vec![0u64; count + 1];
     // The last piece of each level's text so far, as its level and the end of its target. Levels
