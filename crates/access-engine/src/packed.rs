@@ -18,7 +18,7 @@ use crate::{
 ///
 /// The text is cut into leaves of b to 2b - 1 packed characters, with b = min(64, τ log n) / log σ,
 /// under a (gτ, τ)-nice grammar. Access takes at most 3 + max(0, log_τ(n / (gτb))) steps, and
-/// extracting m characters takes O(1 + m / b) more.
+/// extracting m characters takes O(1 + m / b) more. [`Space::LongLeaves`] sets a larger b.
 ///
 /// ```
 /// use access_engine::{Footprint, PackedAccess, Space};
@@ -62,8 +62,10 @@ impl PackedAccess {
         if best.size_in_bytes() > bytes {
             return Err(Error::LimitTooSmall { bytes, least: best.size_in_bytes().min(plain) });
         }
+        // Past the τ of an equal budget, one doubling could open a run to far more than the limit.
+        let most = bytes as f64 * 8.0 / (grammar.size() as f64 * f64::from(bits_for(best.len)));
         let (mut factor, mut overshot) = (2.0, false);
-        while factor > 1.1 && tau < best.len as f64 {
+        while factor > 1.1 && tau < most.min(best.len as f64) {
             match build(tau * factor) {
                 Ok(larger) if larger.size_in_bytes() <= bytes => {
                     (best, tau) = (larger, tau * factor)
@@ -85,8 +87,9 @@ impl PackedAccess {
         let Some(plan) = plan.filter(|_| len > u64::from(WORD / width)) else {
             return Self::single_leaf(Self::expand(grammar)?);
         };
-        let leaf_bits = (plan.tau * f64::from(bits_for(len))).min(WORD.into()) as u32;
-        let (top, leaves) = leafy(grammar, (leaf_bits / width).into())?;
+        let paper_bits = (plan.tau * f64::from(bits_for(len))).min(WORD.into()) as u64;
+        let (top, leaves) =
+            leafy(grammar, plan.leaf_bits.unwrap_or(paper_bits) / u64::from(width))?;
         Ok(Self {
             top: plan.parse_tree(&top)?,
             pool: Pool::new(&leaves)?,
@@ -104,7 +107,7 @@ impl PackedAccess {
             let codes: Vec<u32> = grammar.expand(grammar.start()).map(code).collect();
             PackedString::from_codes(&codes, width)?
         } else {
-            Self::from_plan(grammar, Some(Plan::with_tau(grammar, 2.0)?))?.extract_packed(0, len)?
+            Self::new(grammar, Space::LongLeaves { tau: 2.0, words: 16 })?.extract_packed(0, len)?
         };
         Ok(Pool::whole(codes, alphabet))
     }

@@ -69,7 +69,7 @@ impl Rank {
             let text = PackedAccess::expand(&bits)?;
             return Ok(Self(Form::Plain(RankBits::new(&text.bits(), text.codes.len()).into())));
         };
-        let b = bits_for(grammar.text_length()).into();
+        let b = plan.leaf_bits.unwrap_or(bits_for(grammar.text_length()).into());
         let sums = LeafyPrefixSums::from_plan(&bits, Counting, b, BitLeaves::new, plan)?;
         Ok(Self(Form::Leafy(sums.into())))
     }

@@ -9,7 +9,7 @@ use crate::{Error, ParseTree};
 /// The paper's w.
 pub(crate) const WORD: u32 = u64::BITS;
 
-/// How much space a structure may trade for time. The default is τ = 4.
+/// How much space a structure may trade for time. The default is τ = 4 with leaves of 128 words.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Space {
@@ -21,11 +21,22 @@ pub enum Space {
     /// [`PackedAccess::within`](crate::PackedAccess::within). A budget that holds the packed text
     /// gives the packed text, in the structures that pack characters.
     Budget(u64),
+    /// As [`Space::Tau`], but the leaves of [`PackedAccess`](crate::PackedAccess) and
+    /// [`Rank`](crate::Rank) fill `words` to 2 · `words` words, where the paper's fill about one.
+    ///
+    /// For constant `words` the bounds are the same. On real data the top part then shrinks by more
+    /// than the leaves grow, and a query misses the cache less often.
+    LongLeaves {
+        /// The paper's τ.
+        tau: f64,
+        /// The least size of a leaf, in 64-bit words. With 0, a leaf is one character.
+        words: u32,
+    },
 }
 
 impl Default for Space {
     fn default() -> Self {
-        Self::Tau(4.0)
+        Self::LongLeaves { tau: 4.0, words: 128 }
     }
 }
 
@@ -39,6 +50,8 @@ pub(crate) fn bits_for(x: u64) -> u32 {
 pub(crate) struct Plan {
     pub(crate) tau: f64,
     size: u64,
+    /// The least bits in a packed leaf, if not the paper's.
+    pub(crate) leaf_bits: Option<u64>,
 }
 
 impl Plan {
@@ -46,7 +59,7 @@ impl Plan {
         if !(tau > 1.0 && tau.is_finite()) {
             return Err(Error::Tau(tau));
         }
-        Ok(Self { tau, size: grammar.size().max(1) as u64 })
+        Ok(Self { tau, size: grammar.size().max(1) as u64, leaf_bits: None })
     }
 
     /// The plan for `grammar`, whose queries count positions up to `n`.
@@ -54,6 +67,10 @@ impl Plan {
         let words = match space {
             Space::Tau(tau) => return Self::with_tau(grammar, tau),
             Space::Budget(words) => words,
+            Space::LongLeaves { tau, words } => {
+                let leaf_bits = Some(u64::from(words) * u64::from(WORD));
+                return Ok(Self { leaf_bits, ..Self::with_tau(grammar, tau)? });
+            }
         };
         let grammar_bits = grammar.size().max(1) as u64 * u64::from(bits_for(n));
         let least = grammar_bits / u64::from(WORD) + 1;

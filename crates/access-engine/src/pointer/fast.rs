@@ -8,7 +8,7 @@ use succinct_child::Probe;
 use crate::{CharPointer, Error, PackedAccess, PackedString, Side};
 
 /// `cor:traverse`: a pointer into a [`PackedAccess`] that reads m characters either way in
-/// O(1 + m / b) time, for leaves of b characters.
+/// O(1 + m / b) steps, for leaves of b characters, and copies them a word at a time.
 ///
 /// A move returns a new pointer and leaves this one valid. The text is cyclic.
 ///

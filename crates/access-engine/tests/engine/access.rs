@@ -3,7 +3,7 @@ use grammar_core::testing::{config, families, strategies, texts};
 use layered_index::{BuildOptions, Index};
 use proptest::prelude::*;
 
-use crate::{any_space, oracle, places, small_tau};
+use crate::{any_space, oracle, places, small_space};
 
 pub(crate) fn check_packed(packed: &PackedAccess, text: &[u32]) {
     let n = text.len() as u64;
@@ -46,8 +46,8 @@ proptest! {
     }
 
     #[test]
-    fn long_texts_match_a_plain_descent(grammar in strategies::any_grammar(), tau in small_tau()) {
-        let packed = PackedAccess::new(&grammar, Space::Tau(tau)).unwrap();
+    fn long_texts_match_a_plain_descent(grammar in strategies::any_grammar(), space in small_space()) {
+        let packed = PackedAccess::new(&grammar, space).unwrap();
         for start in places(packed.len(), 10) {
             let end = packed.len().min(start.saturating_add(70));
             let expected: Vec<u32> =
@@ -64,10 +64,10 @@ proptest! {
     #[test]
     fn the_two_engines_agree(
         grammar in prop_oneof![strategies::byte_grammar(), strategies::Shape::huge().strategy()],
-        tau in small_tau(),
+        space in small_space(),
     ) {
         let layered = Index::build(&grammar, &BuildOptions::default()).unwrap();
-        let packed = PackedAccess::new(&grammar, Space::Tau(tau)).unwrap();
+        let packed = PackedAccess::new(&grammar, space).unwrap();
         prop_assert_eq!(layered.len(), packed.len());
         for start in places(packed.len(), 30) {
             prop_assert_eq!(layered.get(start).map(u32::from), packed.get(start));

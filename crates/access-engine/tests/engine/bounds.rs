@@ -136,6 +136,18 @@ fn rank_and_select_stay_within_their_heights() {
 }
 
 #[test]
+fn long_leaves_save_their_levels() {
+    let grammar = &families::thue_morse(60);
+    let (n, g) = (grammar.text_length() as f64, grammar.size() as f64);
+    let case = Case { grammar, space: Space::default(), tau: 4.0, n, g, b: 128.0 * 64.0 };
+    let text = PackedAccess::new(grammar, case.space).unwrap();
+    let rank = Rank::new(grammar, A, case.space).unwrap();
+    let bound = 3.0 + case.levels(case.b);
+    case.assert_steps(bound, text.len(), |i, counts| text.get_probed(i, counts));
+    case.assert_steps(bound, text.len(), |i, counts| rank.get_probed(i, counts));
+}
+
+#[test]
 fn heavier_characters_are_found_sooner() {
     // 2^60 light characters, and two that weigh a sixteenth as much within them.
     let light = families::thue_morse(59);

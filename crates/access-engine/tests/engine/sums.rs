@@ -7,7 +7,7 @@ use grammar_core::{Builder, Run};
 use proptest::prelude::*;
 
 use crate::oracle::{self, Ranks};
-use crate::{any_space, places, small_tau};
+use crate::{any_space, places, small_space};
 
 /// Strings under concatenation: a prefix sum is the prefix, so any slip in the order shows.
 struct Strings;
@@ -99,9 +99,9 @@ proptest! {
 
     /// Select on a short text is mostly a bit vector. These texts reach the gap grammar.
     #[test]
-    fn rank_and_select_count_in_long_texts(grammar in strategies::any_grammar(), tau in small_tau()) {
+    fn rank_and_select_count_in_long_texts(grammar in strategies::any_grammar(), space in small_space()) {
         let (_, terminal) = grammar.terminals().next().unwrap();
-        let index = RankSelect::chosen(&grammar, [terminal], Space::Tau(tau)).unwrap();
+        let index = RankSelect::chosen(&grammar, [terminal], space).unwrap();
         let ranks = Ranks::new(&grammar, terminal);
         for position in places(grammar.text_length(), 30) {
             prop_assert_eq!(index.rank(terminal, position), Ok(Some(ranks.before(position))));
