@@ -10,6 +10,8 @@ use crate::output;
 const READ_BYTES: usize = 1 << 16;
 /// Longer than any number, so that input without white space is refused and not stored.
 const MAX_WORD: usize = 64;
+/// Ends a text file from DOS.
+pub(crate) const CTRL_Z: u8 = 0x1a;
 
 /// Prints the answers for `given`, or for the numbers on standard input if none are given.
 ///
@@ -73,7 +75,6 @@ struct Words {
 
 impl Words {
     fn push(&mut self, text: &[u8], check: impl Fn(u64) -> Result<()>) -> Result<()> {
-        const CTRL_Z: u8 = 0x1a;
         for &byte in text {
             if !byte.is_ascii_whitespace() && byte != CTRL_Z {
                 ensure!(self.word.len() < MAX_WORD, not_a_number(&self.word));
@@ -93,13 +94,13 @@ impl Words {
     }
 }
 
-fn parse(word: &[u8]) -> Option<u64> {
+pub(crate) fn parse(word: &[u8]) -> Option<u64> {
     word.iter().try_fold(0u64, |number, &byte| {
         number.checked_mul(10)?.checked_add(char::from(byte).to_digit(10)?.into())
     })
 }
 
-fn not_a_number(word: &[u8]) -> anyhow::Error {
+pub(crate) fn not_a_number(word: &[u8]) -> anyhow::Error {
     anyhow!("expected a whole number within 64 bits, found `{}`", word.escape_ascii())
 }
 
@@ -107,14 +108,14 @@ fn not_a_number(word: &[u8]) -> anyhow::Error {
 ///
 /// The first byte decides, since waiting for a whole mark would stall on the input `0\n`.
 #[derive(Default)]
-struct Decoder {
+pub(crate) struct Decoder {
     first: Option<u8>,
     pending: Vec<u8>,
     ascii: Vec<u8>,
 }
 
 impl Decoder {
-    fn decode<'a>(&'a mut self, bytes: &'a [u8]) -> &'a [u8] {
+    pub(crate) fn decode<'a>(&'a mut self, bytes: &'a [u8]) -> &'a [u8] {
         let unit = match *self.first.get_or_insert(bytes[0]) {
             0xff => u16::from_le_bytes,
             0xfe => u16::from_be_bytes,
@@ -131,7 +132,7 @@ impl Decoder {
     }
 
     /// Ends the last word, and spoils it if half a character is left over.
-    fn finish(&self) -> &'static [u8] {
+    pub(crate) fn finish(&self) -> &'static [u8] {
         if self.pending.is_empty() { b" " } else { b"? " }
     }
 }

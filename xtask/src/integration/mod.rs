@@ -17,6 +17,7 @@ mod hard;
 mod indexes;
 #[cfg(unix)]
 mod outputs;
+mod query;
 mod rank;
 mod samtools;
 mod sandbox;
@@ -42,6 +43,7 @@ const AREAS: &[(&str, &[Test])] = &[
     ("grammars", grammars::TESTS),
     ("hard", hard::TESTS),
     ("transforms", transforms::TESTS),
+    ("query", query::TESTS),
     ("bad_input", bad_input::TESTS),
     #[cfg(unix)]
     ("outputs", outputs::TESTS),

@@ -3,6 +3,7 @@
 mod compress;
 mod convert;
 mod hard;
+mod query;
 mod stats;
 mod transform;
 
@@ -19,6 +20,7 @@ pub(crate) enum Command {
     Compress(compress::Args),
     Convert(convert::Args),
     Hard(hard::Args),
+    Query(query::Args),
     Stats(stats::Args),
     Transform(transform::Args),
 }
@@ -29,6 +31,7 @@ impl Command {
             Self::Compress(args) => args.run(),
             Self::Convert(args) => args.run(),
             Self::Hard(args) => args.run(),
+            Self::Query(args) => args.run(),
             Self::Stats(args) => args.run(),
             Self::Transform(args) => args.run(),
         }

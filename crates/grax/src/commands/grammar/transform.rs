@@ -1,10 +1,11 @@
 //! `grax grammar transform`.
 
+use access_engine::GapGrammar;
 use anyhow::{Context, Result};
 use grammar_core::{Grammar, Transformed};
 use nice_leafy::{Keep, Tau, make_leafy, make_leafy_nice, make_nice};
 
-use crate::args::{Threads, UsageError};
+use crate::args::{self, Threads, UsageError};
 use crate::grammar_file::{Destination, Source};
 use crate::{input, progress, report};
 
@@ -14,7 +15,8 @@ use crate::{input, progress, report};
 Examples:
   grax grammar transform genomes.R --to contracting --prune -o balanced.slg
   grax grammar transform genomes.R --to nice --tau 8 --tau-root 1e5 -o nice.slg
-  grax grammar transform genomes.R --to leafy-nice --tau 16 --leaf 32 --prune -o flat.slg")]
+  grax grammar transform genomes.R --to leafy-nice --tau 16 --leaf 32 --prune -o flat.slg
+  grax grammar transform history.slg --to gaps --symbol '\\n' -o line-lengths.slg")]
 pub(crate) struct Args {
     #[command(flatten)]
     source: Source,
@@ -30,6 +32,9 @@ pub(crate) struct Args {
     /// For the leafy forms: the least length of a leaf, from 1 to the text's length
     #[arg(long, value_name = "B", allow_negative_numbers = true)]
     leaf: Option<u64>,
+    /// For gaps: the terminal that ends a gap, in decimal or as a BYTE that is not a digit
+    #[arg(long, value_name = "C", value_parser = terminal)]
+    symbol: Option<u32>,
     /// Drop what the start symbol does not reach
     #[arg(long)]
     prune: bool,
@@ -51,6 +56,8 @@ enum Form {
     Leafy,
     /// Leafy, and nice above the leaves
     LeafyNice,
+    /// A new text: how many other terminals lie before, between and after those equal to C
+    Gaps,
 }
 
 /// A form with its parameters, checked as far as they can be without the grammar.
@@ -61,6 +68,12 @@ enum Transform {
     Nice(Tau),
     Leafy(u64),
     LeafyNice(u64, Tau),
+    Gaps(u32),
+}
+
+fn terminal(text: &str) -> Result<u32, &'static str> {
+    let value = text.parse().or_else(|_| args::byte(text).map(u32::from));
+    value.map_err(|_| "expected a terminal: a number within 32 bits, a character, \\n, \\t or 0xNN")
 }
 
 impl Args {
@@ -70,6 +83,7 @@ impl Args {
             ("--tau", self.tau.is_some()),
             ("--tau-root", self.tau_root.is_some()),
             ("--leaf", self.leaf.is_some()),
+            ("--symbol", self.symbol.is_some()),
         ];
         for (option, _) in left_over.into_iter().filter(|&(_, is_given)| is_given) {
             report::note(format_args!("grax: warning: this form ignores {option}"));
@@ -89,6 +103,10 @@ impl Args {
             Form::Nice => Transform::Nice(self.take_tau()?),
             Form::Leafy => Transform::Leafy(self.take_leaf()?),
             Form::LeafyNice => Transform::LeafyNice(self.take_leaf()?, self.take_tau()?),
+            Form::Gaps => {
+                let missing = UsageError("this form needs --symbol, as in --symbol 10");
+                Transform::Gaps(self.symbol.take().context(missing)?)
+            }
         })
     }
 
@@ -117,6 +135,7 @@ impl Transform {
             Self::Nice(tau) => make_nice(grammar, tau, keep)?,
             Self::Leafy(b) => make_leafy(grammar, b, keep)?.to_grammar()?,
             Self::LeafyNice(b, tau) => make_leafy_nice(grammar, b, tau, keep)?.to_grammar()?,
+            Self::Gaps(symbol) => return Ok(GapGrammar::new(grammar, symbol)?.to_lengths()?),
         };
         Ok(result.grammar)
     }
