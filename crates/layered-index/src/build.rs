@@ -1,13 +1,15 @@
 //! From a grammar to the bytes of a file.
 
 use grammar_core::Grammar;
-use rayon::prelude::*;
 
 use crate::file::container::{self, kind};
 use crate::file::fields::Writer;
-use crate::layer::{compact, fast};
+use crate::layer::{compact, fast, follow_all};
 use crate::plan::{Encoding, Layout, Plan, Planner};
 use crate::{BuildOptions, Error, MAX_LAYERS, Profile, Target, counts, pool};
+
+/// The number of positions that stand in for the queries when a table is sized.
+const SAMPLES: u64 = 8192;
 
 pub(crate) fn build(grammar: &Grammar, options: &BuildOptions) -> Result<Vec<u8>, Error> {
     for (index, &(kind, _)) in options.sections.iter().enumerate() {
@@ -66,18 +68,22 @@ fn fastest_within(
 fn encode(plan: &Plan, options: &BuildOptions) -> Result<Vec<u8>, Error> {
     let mut layout = plan.lay_out()?;
     let lengths: Vec<u64> = (0..=plan.layers).map(|depth| layout.length(depth)).collect();
-    let mut sections: Vec<(u32, Vec<u8>)> = (layout
-        .layers
-        .par_iter_mut()
-        .zip(lengths.par_windows(2)))
-    .map(|(phrases, lengths)| match plan.encoding.of_layer(phrases.len() as u64, lengths[0]) {
-        Encoding::Fast => {
-            *phrases = fast::split_long(phrases);
-            (kind::FAST_LAYER, fast::write(phrases, lengths[1]))
-        }
-        Encoding::Compact => (kind::COMPACT_LAYER, compact::write(phrases, lengths[1])),
-    })
-    .collect();
+    // Multiples of the golden ratio spread evenly, and fall in step with no period of the text.
+    let spread =
+        |i: u64| u128::from(i.wrapping_mul(0x9E37_79B9_7F4A_7C15)) * u128::from(lengths[0]);
+    let mut samples: Vec<u64> =
+        (0..SAMPLES.min(lengths[0])).map(|i| (spread(i) >> 64) as u64).collect();
+    let mut sections = Vec::new();
+    for (phrases, lengths) in layout.layers.iter_mut().zip(lengths.windows(2)) {
+        sections.push(match plan.encoding.of_layer(phrases.len() as u64, lengths[0]) {
+            Encoding::Fast => {
+                *phrases = fast::split_long(phrases);
+                (kind::FAST_LAYER, fast::write(phrases, lengths[1], &samples))
+            }
+            Encoding::Compact => (kind::COMPACT_LAYER, compact::write(phrases, lengths[1])),
+        });
+        follow_all(phrases, &mut samples);
+    }
     if layout.layers.iter().any(|phrases| u32::try_from(phrases.len()).is_err()) {
         return Err(Error::TooLarge(plan.estimated_bytes()));
     }

@@ -94,6 +94,14 @@ impl Pool {
         )
     }
 
+    /// As [`Pool::matches`], for the half of a block that starts at `position`.
+    #[inline(always)]
+    pub(crate) fn half_matches(&self, simd: impl Simd, position: u64, byte: u8) -> Option<u32> {
+        let region = self.region(position);
+        let codes = region.codes.window(region.bit(position) / 8)?;
+        Some(simd.equal_bytes(&simd.unpack(&region.unpacker, codes, 0), byte))
+    }
+
     /// Whether the pool is one region of plain bytes.
     pub(crate) fn is_plain(&self) -> bool {
         self.regions[0].unpacker.width() == 8 && self.split() == self.length

@@ -3,6 +3,7 @@
 mod collections;
 mod fasta;
 mod forged;
+mod golden;
 mod regions;
 
 use grax_archive::{Archive, Builder, Format, Record};

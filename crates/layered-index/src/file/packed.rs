@@ -1,5 +1,7 @@
 //! Arrays of integers of one width.
 
+use succinct_child::kernel::Simd;
+
 use super::mapping::View;
 
 /// The widest entry that one 8-byte load holds at any bit offset. Wider ones take 64 bits.
@@ -54,8 +56,9 @@ impl Packed {
         self.mask
     }
 
+    /// Asks for the entries just after `index`, among which a search from there will likely end.
     #[inline(always)]
-    pub(crate) fn address(&self, index: u64) -> *const u8 {
-        self.view.address((index.wrapping_mul(self.width) / 8) as usize)
+    pub(crate) fn prefetch(&self, simd: impl Simd, index: u64) {
+        simd.prefetch(self.view.address((index.wrapping_mul(self.width) / 8 + 12) as usize));
     }
 }

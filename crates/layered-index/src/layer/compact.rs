@@ -40,11 +40,6 @@ impl CompactLayer {
     }
 
     #[inline(always)]
-    pub(crate) fn shift_mask(&self) -> u64 {
-        self.shifts.mask()
-    }
-
-    #[inline(always)]
     fn offset_in_bucket(&self, position: u64) -> u64 {
         position & (self.bucket_size() - 1)
     }
@@ -57,8 +52,9 @@ impl CompactLayer {
     }
 
     /// The first phrase from `low` to `high` that ends after `offset`, where `high` is known to.
+    #[cold]
     #[inline(never)]
-    fn bisect(&self, mut low: u64, mut high: u64, offset: u64) -> Option<u64> {
+    fn search_crowded(&self, mut low: u64, mut high: u64, offset: u64) -> Option<u64> {
         while low < high {
             let middle = low.midpoint(high);
             (low, high) =
@@ -84,32 +80,38 @@ impl Search for CompactLayer {
     }
 
     #[inline(always)]
-    fn prefetch(&self, simd: impl Simd, (first, _): (u64, u64)) {
+    fn first(&self, (first, _): (u64, u64)) -> u64 {
+        first
+    }
+
+    #[inline(always)]
+    fn prefetch_ends(&self, simd: impl Simd, (first, _): (u64, u64)) {
         simd.prefetch(self.middles.address(first as usize));
-        simd.prefetch(self.lows.address(first));
-        simd.prefetch(self.shifts.address(first));
+        self.lows.prefetch(simd, first);
     }
 
     #[inline(always)]
-    fn finish(&self, simd: impl Simd, (first, last): (u64, u64), position: u64) -> Option<u64> {
+    fn shifts(&self) -> &Packed {
+        &self.shifts
+    }
+
+    #[inline(always)]
+    fn compare(&self, simd: impl Simd, (first, last): (u64, u64), position: u64) -> Option<u64> {
         let offset = self.offset_in_bucket(position);
-        let lane =
-            simd.first_byte_above(self.middles.window(first)?, (offset >> self.low_bits) as u8);
-        let reached = first + lane as u64;
-        if (lane == LANES) & (reached < last) {
-            return self.bisect(first, last, offset);
-        }
-        let phrase = reached.min(last);
+        let key = (offset >> self.low_bits) as u8;
+        let lane = simd.first_byte_above(self.middles.window(first)?, key) as u64;
+        let phrase = first + lane.min(last.wrapping_sub(first));
         // Ends that share the position's middle byte were all counted, but some may be after it.
-        if (phrase > first) & (self.end(phrase.saturating_sub(1))? > offset) {
-            return self.bisect(first, phrase - 1, offset);
-        }
-        Some(phrase)
+        let is_late = || {
+            self.low_bits > 0
+                && (phrase > first) & (self.end(phrase.saturating_sub(1)) > Some(offset))
+        };
+        (phrase - first < LANES as u64 && !is_late()).then_some(phrase)
     }
 
     #[inline(always)]
-    fn follow(&self, phrase: u64, position: u64) -> Option<u64> {
-        self.shifts.add(phrase, position)
+    fn bisect(&self, (first, last): (u64, u64), position: u64) -> Option<u64> {
+        self.search_crowded(first, last, self.offset_in_bucket(position))
     }
 
     #[inline(always)]
@@ -126,9 +128,9 @@ impl Search for CompactLayer {
     }
 }
 
-/// The low bits that make `count` ends in a text of `length` smallest, at up to 20 a bucket.
+/// The low bits that make `count` ends in a text of `length` smallest, at up to 12 a bucket.
 pub(crate) fn low_bits(count: u64, length: u64) -> u32 {
-    let bucket = (length / count.max(1)).saturating_mul(20).max(1);
+    let bucket = (length / count.max(1)).saturating_mul(12).max(1);
     bucket.ilog2().saturating_sub(8).min(MAX_LOW_BITS)
 }
 

@@ -10,7 +10,7 @@ use super::{Phrase, Search, ends, shifts};
 use crate::Error;
 use crate::file::fields::{Reader, Writer};
 use crate::file::mapping::View;
-use crate::file::packed::{Packed, width_of};
+use crate::file::packed::{Packed, mask, width_of};
 
 const MAX_BUCKET_BITS: u32 = 15;
 pub(crate) const MAX_PHRASE: u64 = 1 << MAX_BUCKET_BITS;
@@ -18,12 +18,20 @@ pub(crate) const MAX_PHRASE: u64 = 1 << MAX_BUCKET_BITS;
 #[derive(Clone)]
 pub(crate) struct FastLayer {
     bucket_bits: u32,
-    /// For each bucket, the phrase that holds its first position, in 32 bits.
+    /// For each bucket, the phrase that holds its first position.
     table: View,
+    /// An entry of the table has 2 to this power bytes, and the bits of this mask.
+    entry_size: u32,
+    entry_mask: u32,
     ends: View,
     shifts: Packed,
     pub(super) length: u64,
     pub(super) count: u64,
+}
+
+/// The bits of an entry in the table of a layer with this many phrases.
+pub(crate) fn entry_width(phrases: u64) -> u32 {
+    if phrases < 1 << 16 { 16 } else { 32 }
 }
 
 impl FastLayer {
@@ -31,29 +39,25 @@ impl FastLayer {
         let length = fields.number("length", 0..=u64::MAX)?;
         let count = fields.number("phrase count", 0..=u32::MAX.into())?;
         let bucket_bits = fields.number("bucket size", 1..=MAX_BUCKET_BITS.into())? as u32;
-        let table = fields.array("table", (length >> bucket_bits) + 2, 32)?;
+        let table = fields.array("table", (length >> bucket_bits) + 2, entry_width(count))?;
         let ends = fields.array("ends", count, 16)?;
         let shifts = fields.packed("shifts", count)?;
-        Ok(Self { bucket_bits, table, ends, shifts, length, count })
+        let (entry_size, entry_mask) =
+            ((entry_width(count) / 8).ilog2(), mask(entry_width(count)) as u32);
+        Ok(Self { bucket_bits, table, entry_size, entry_mask, ends, shifts, length, count })
     }
 
     #[inline(always)]
     fn table(&self, bucket: u64) -> Option<u64> {
-        Some(u32::from_le_bytes(*self.table.window(bucket.wrapping_mul(4))?).into())
+        Some(
+            (u32::from_le_bytes(*self.table.window(bucket << self.entry_size)?) & self.entry_mask)
+                .into(),
+        )
     }
 
     #[inline(always)]
     fn end(&self, phrase: u64) -> Option<u16> {
         Some(u16::from_le_bytes(*self.ends.window(phrase.wrapping_mul(2))?))
-    }
-
-    /// As [`Search::descend`], but `None` if one compare does not reach the answer.
-    #[inline(always)]
-    pub(crate) fn try_descend(&self, simd: impl Simd, position: u64) -> Option<u64> {
-        let first = self.bucket(position)?;
-        simd.prefetch(self.shifts.address(first + 4));
-        let lane = simd.first_word_ahead(self.ends.window(2 * first)?, position as u16);
-        self.follow((lane < LANES).then_some(first + lane as u64)?, position)
     }
 
     /// The search in a bucket where one compare did not reach the answer, which is `low` or later.
@@ -87,22 +91,29 @@ impl Search for FastLayer {
     }
 
     #[inline(always)]
-    fn prefetch(&self, simd: impl Simd, first: u64) {
+    fn first(&self, first: u64) -> u64 {
+        first
+    }
+
+    #[inline(always)]
+    fn prefetch_ends(&self, simd: impl Simd, first: u64) {
         simd.prefetch(self.ends.address(2 * first as usize));
-        simd.prefetch(self.shifts.address(first));
     }
 
     #[inline(always)]
-    fn finish(&self, simd: impl Simd, first: u64, position: u64) -> Option<u64> {
-        match simd.first_word_ahead(self.ends.window(2 * first)?, position as u16) {
-            LANES => self.search_crowded(first + LANES as u64, position),
-            lane => Some(first + lane as u64),
-        }
+    fn shifts(&self) -> &Packed {
+        &self.shifts
     }
 
     #[inline(always)]
-    fn follow(&self, phrase: u64, position: u64) -> Option<u64> {
-        self.shifts.add(phrase, position)
+    fn compare(&self, simd: impl Simd, first: u64, position: u64) -> Option<u64> {
+        let lane = simd.first_word_ahead(self.ends.window(2 * first)?, position as u16);
+        (lane < LANES).then_some(first + lane as u64)
+    }
+
+    #[inline(always)]
+    fn bisect(&self, first: u64, position: u64) -> Option<u64> {
+        self.search_crowded(first + LANES as u64, position)
     }
 
     #[inline(always)]
@@ -122,11 +133,11 @@ pub(crate) fn split_long(phrases: &[Phrase]) -> Vec<Phrase> {
     phrases.iter().flat_map(parts).collect()
 }
 
-/// The section for phrases that [`split_long`] made.
-pub(crate) fn write(phrases: &[Phrase], next_length: u64) -> Vec<u8> {
+/// The section for phrases that [`split_long`] made, tuned for queries like `samples`.
+pub(crate) fn write(phrases: &[Phrase], next_length: u64, samples: &[u64]) -> Vec<u8> {
     let ends: Vec<u64> = ends(phrases).collect();
     let length = ends.last().copied().unwrap_or(0);
-    let bucket_bits = bucket_bits(&ends, length);
+    let bucket_bits = bucket_bits(&ends, length, samples);
     let mut phrase = 0;
     let table = (0..(length >> bucket_bits) + 2).map(|bucket| {
         phrase += ends[phrase..].iter().take_while(|&&end| end <= bucket << bucket_bits).count();
@@ -137,27 +148,25 @@ pub(crate) fn write(phrases: &[Phrase], next_length: u64) -> Vec<u8> {
     fields.number(length);
     fields.number(ends.len() as u64);
     fields.number(bucket_bits.into());
-    fields.array(32, table);
+    fields.array(entry_width(ends.len() as u64), table);
     fields.array(16, ends.iter().copied());
     fields.packed(width_of(next_length.saturating_sub(1)), shifts(phrases));
     fields.finish()
 }
 
-/// The largest buckets in which one compare answers nearly every position, within a bounded table.
-fn bucket_bits(ends: &[u64], length: u64) -> u32 {
-    const PHRASES_PER_BUCKET: u64 = 3;
-    const ONE_MISS_IN: u64 = 100;
-    let misses = |bits: u32| -> u64 {
-        let buckets = ends.chunk_by(|a, b| (a - 1) >> bits == (b - 1) >> bits);
-        buckets
-            .filter_map(|ends| ends.get(LANES - 1))
-            .map(|end| end.wrapping_neg() % (1 << bits))
-            .sum()
+/// The buckets that best trade the table's size against the queries that one compare misses.
+fn bucket_bits(ends: &[u64], length: u64, samples: &[u64]) -> u32 {
+    // A miss costs about two more queries, and an index takes about 80 bits for each phrase of one
+    // layer. A hundredth more time counts as much as a hundredth more space.
+    let miss_cost = 2.0 / samples.len().max(1) as f64;
+    let entry_cost = f64::from(entry_width(ends.len() as u64)) / (80 * ends.len().max(1)) as f64;
+    let phrase_of = |position: u64| ends.partition_point(|&end| end <= position);
+    let too_early =
+        |&position: &u64| Some((position, ends[phrase_of(position).checked_sub(LANES)?]));
+    let limits: Vec<(u64, u64)> = samples.iter().filter_map(too_early).collect();
+    let cost = |bits: u32| {
+        let misses = limits.iter().filter(|&&(position, end)| position >> bits << bits < end);
+        misses.count() as f64 * miss_cost + (length >> bits) as f64 * entry_cost
     };
-    let is_last = |bits: u32| (length >> (bits - 1)) * PHRASES_PER_BUCKET > ends.len() as u64;
-    let likely = width_of(length / (ends.len() as u64).max(1) * LANES as u64);
-    (2..=likely.min(MAX_BUCKET_BITS))
-        .rev()
-        .find(|&bits| is_last(bits) || misses(bits) <= length / ONE_MISS_IN)
-        .unwrap_or(1)
+    (1..=MAX_BUCKET_BITS).min_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap_or(MAX_BUCKET_BITS)
 }

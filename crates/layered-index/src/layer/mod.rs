@@ -5,6 +5,7 @@ pub(crate) mod fast;
 
 use succinct_child::kernel::Simd;
 
+use crate::file::packed::Packed;
 use compact::CompactLayer;
 use fast::FastLayer;
 
@@ -28,6 +29,18 @@ pub(crate) fn shifts(phrases: &[Phrase]) -> impl Iterator<Item = u64> {
     phrases.iter().zip(ends(phrases)).map(|(p, end)| p.target.wrapping_sub(end - p.length))
 }
 
+/// Moves each position to where it lies in the next text.
+pub(crate) fn follow_all(phrases: &[Phrase], positions: &mut [u64]) {
+    positions.sort_unstable();
+    let mut phrases = phrases.iter().zip(ends(phrases)).peekable();
+    for position in positions {
+        while phrases.next_if(|&(_, end)| end <= *position).is_some() {}
+        if let Some(&(phrase, end)) = phrases.peek() {
+            *position = phrase.target + phrase.length - (end - *position);
+        }
+    }
+}
+
 /// The queries of an encoding. On a damaged file they give `None` or a wrong answer, and end.
 pub(crate) trait Search {
     /// What the table says about a position, between the two halves of a search.
@@ -37,28 +50,44 @@ pub(crate) trait Search {
 
     fn bucket(&self, position: u64) -> Option<Self::Bucket>;
 
-    /// Asks for the memory that [`Search::finish`] and [`Search::follow`] will read.
-    fn prefetch(&self, simd: impl Simd, bucket: Self::Bucket);
+    /// The first phrase that a position of the bucket can lie in.
+    fn first(&self, bucket: Self::Bucket) -> u64;
 
-    /// The number of the phrase that holds `position`.
-    fn finish(&self, simd: impl Simd, bucket: Self::Bucket, position: u64) -> Option<u64>;
+    /// Asks for the memory that [`Search::compare`] will read.
+    fn prefetch_ends(&self, simd: impl Simd, bucket: Self::Bucket);
 
-    /// Where a position of `phrase` lies in the next text.
-    fn follow(&self, phrase: u64, position: u64) -> Option<u64>;
+    fn shifts(&self) -> &Packed;
+
+    /// The phrase that holds `position`, if one vector compare finds it.
+    fn compare(&self, simd: impl Simd, bucket: Self::Bucket, position: u64) -> Option<u64>;
+
+    /// The phrase that holds `position`, where [`Search::compare`] did not find it.
+    fn bisect(&self, bucket: Self::Bucket, position: u64) -> Option<u64>;
 
     /// One step of a walk that started with [`Search::find`]: how many bytes from `position` on
     /// lie in one phrase, that phrase, and the `phrase` for the next step.
     fn step(&self, phrase: u64, position: u64) -> Option<(u64, u64, u64)>;
 
     #[inline(always)]
-    fn find(&self, simd: impl Simd, position: u64) -> Option<u64> {
-        self.finish(simd, self.bucket(position)?, position)
+    fn finish(&self, simd: impl Simd, bucket: Self::Bucket, position: u64) -> Option<u64> {
+        match self.compare(simd, bucket, position) {
+            None => self.bisect(bucket, position),
+            phrase => phrase,
+        }
     }
 
-    /// Where `position` lies in the next text.
+    /// The phrase that holds `position`.
     #[inline(always)]
-    fn descend(&self, simd: impl Simd, position: u64) -> Option<u64> {
-        self.follow(self.find(simd, position)?, position)
+    fn find(&self, simd: impl Simd, position: u64) -> Option<u64> {
+        let bucket = self.bucket(position)?;
+        self.shifts().prefetch(simd, self.first(bucket));
+        self.finish(simd, bucket, position)
+    }
+
+    /// Where a position of `phrase` lies in the next text.
+    #[inline(always)]
+    fn follow(&self, phrase: u64, position: u64) -> Option<u64> {
+        self.shifts().add(phrase, position)
     }
 }
 

@@ -4,7 +4,7 @@
 
 use crate::file::packed::width_of;
 use crate::layer::compact;
-use crate::layer::fast::MAX_PHRASE;
+use crate::layer::fast::{MAX_PHRASE, entry_width};
 
 /// What a section costs in headers and padding.
 const SECTION_BITS: f64 = 8.0 * 100.0;
@@ -62,7 +62,8 @@ impl Costs {
             Encoding::Fast => {
                 let (phrases, blocks) = (phrases as f64, (length / MAX_PHRASE) as f64);
                 let split = phrases.max(blocks) + phrases.min(blocks) / 2.0;
-                split * (16.0 + shift) + 32.0 * blocks.max(phrases / 10.0)
+                split * (16.0 + shift)
+                    + f64::from(entry_width(split as u64)) * blocks.max(phrases / 8.0)
             }
             Encoding::Compact => {
                 let low_bits = compact::low_bits(phrases, length);

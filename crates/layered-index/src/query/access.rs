@@ -46,7 +46,9 @@ impl<const LAYERS: usize, const PLAIN: bool> Unrolled<LAYERS, PLAIN> {
     fn try_get(simd: impl Simd, engine: &Engine, mut position: u64) -> Option<u8> {
         for layer in engine.layers.first_chunk::<LAYERS>()? {
             let Layer::Fast(layer) = layer else { return None };
-            position = layer.try_descend(simd, position)?;
+            let first = layer.bucket(position)?;
+            layer.shifts().prefetch(simd, first);
+            position = layer.follow(layer.compare(simd, first, position)?, position)?;
         }
         match PLAIN {
             true => engine.pool.plain().window(position).map(|&[byte]| byte),
@@ -67,7 +69,7 @@ impl Routine<Engine, u64, Option<u8>> for AnyShape {
     #[inline(always)]
     fn run<S: Simd>(simd: S, engine: &Engine, mut position: u64) -> Option<u8> {
         for layer in &engine.layers {
-            position = with_encoding!(layer, layer => layer.descend(simd, position))?;
+            position = with_encoding!(layer, layer => layer.follow(layer.find(simd, position)?, position))?;
         }
         engine.pool.region(position).letter(position)
     }

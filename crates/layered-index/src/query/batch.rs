@@ -51,7 +51,8 @@ fn descend_all<L: Search>(simd: impl Simd, layer: &L, positions: &mut [u64]) -> 
     let mut buckets = [L::Bucket::default(); BATCH];
     for (bucket, &position) in buckets.iter_mut().zip(&*positions) {
         *bucket = layer.bucket(position)?;
-        layer.prefetch(simd, *bucket);
+        layer.prefetch_ends(simd, *bucket);
+        layer.shifts().prefetch(simd, layer.first(*bucket));
     }
     for (&bucket, position) in buckets.iter().zip(positions) {
         *position = layer.follow(layer.finish(simd, bucket, *position)?, *position)?;

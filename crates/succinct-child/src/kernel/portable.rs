@@ -1,6 +1,11 @@
-//! The kernel for any CPU, in safe code that compilers turn into baseline vector instructions.
+//! The kernel for any CPU, in safe code.
+//!
+//! It compares with the 128-bit vectors that the target always has, such as SSE2 or NEON, or else
+//! with plain integers.
 
 use std::array;
+
+use wide::{i8x16, i16x16, u8x16};
 
 use super::{Kernel, LANES, Routine, Simd, Unpacker, sealed};
 
@@ -11,17 +16,40 @@ pub(super) fn run<T: Routine<C, A, R>, C: ?Sized, A, R>(context: &C, argument: A
     T::run(Portable, context, argument)
 }
 
-/// The first lane for which `holds` is true, as a minimum, which needs no branch.
+/// The masks of the two halves of the lanes, joined.
 #[inline(always)]
-fn first(holds: impl Fn(usize) -> bool) -> usize {
-    let lanes: [u8; LANES] = array::from_fn(|i| if holds(i) { i as u8 } else { LANES as u8 });
-    usize::from(lanes.into_iter().fold(LANES as u8, u8::min))
+fn both_halves<const N: usize>(lanes: &[u8], mask: impl Fn([u8; N]) -> u32) -> u32 {
+    let (halves, _) = lanes.as_chunks();
+    mask(halves[0]) | mask(halves[1]) << (LANES / 2)
 }
 
 #[inline(always)]
 fn word(packed: &[u8; LANES], at: usize) -> u64 {
     let at = at.min(LANES - 8);
     u64::from_le_bytes(array::from_fn(|i| packed[at + i]))
+}
+
+/// Looks up `GROUP` codes at a time, which must fit in a byte.
+#[inline(always)]
+fn unpack<const GROUP: usize>(
+    unpacker: &Unpacker,
+    packed: &[u8; LANES],
+    skip: u32,
+    width: usize,
+) -> [u8; LANES] {
+    let mut letters = [0; LANES];
+    for (i, eight) in letters.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+        let codes = word(packed, i * width) >> (skip % 8);
+        // Joining the groups in a register avoids reading back many small writes as one.
+        let mut joined = 0;
+        for first in (0..8).step_by(GROUP) {
+            let group =
+                u32::from_le_bytes(unpacker.groups[usize::from((codes >> (first * width)) as u8)]);
+            joined |= u64::from(group & u32::MAX >> (32 - 8 * GROUP)) << (8 * first);
+        }
+        *eight = joined.to_le_bytes();
+    }
+    letters
 }
 
 impl sealed::Sealed for Portable {}
@@ -34,49 +62,38 @@ impl Simd for Portable {
 
     #[inline(always)]
     fn first_word_ahead(self, lanes: &[u8; 2 * LANES], key: u16) -> usize {
-        let (words, _) = lanes.as_chunks::<2>();
-        first(|i| (key.wrapping_sub(u16::from_le_bytes(words[i])) as i16) < 0)
+        let signs = both_halves(lanes, |half: [u8; LANES]| {
+            let words = i16x16::from_array(array::from_fn(|i| {
+                i16::from_le_bytes([half[2 * i], half[2 * i + 1]])
+            }));
+            i8x16::from_i16x16_saturate(i16x16::splat(key as i16) - words).to_bitmask()
+        });
+        signs.trailing_zeros() as usize
     }
 
     #[inline(always)]
     fn first_byte_above(self, lanes: &[u8; LANES], key: u8) -> usize {
-        first(|i| lanes[i] > key)
+        let key = u8x16::splat(key);
+        both_halves(lanes, |half| u8x16::from_array(half).max(key).simd_eq(key).to_bitmask())
+            .trailing_ones() as usize
     }
 
     #[inline(always)]
     fn equal_bytes(self, lanes: &[u8; LANES], key: u8) -> u32 {
-        // The multiplication gathers the lowest bit of each byte in the top byte.
-        const GATHER: u64 = 0x0102_0408_1020_4080;
-        let equal = lanes.map(|lane| u8::from(lane == key));
-        u32::from_le_bytes(array::from_fn(|i| {
-            (word(&equal, 8 * i).wrapping_mul(GATHER) >> 56) as u8
-        }))
+        both_halves(lanes, |half| u8x16::from_array(half).simd_eq(u8x16::splat(key)).to_bitmask())
     }
 
     #[inline(always)]
     fn unpack(self, unpacker: &Unpacker, packed: &[u8; LANES], skip: u32) -> [u8; LANES] {
         let width = unpacker.width as usize;
-        if width == 8 {
-            return *packed;
-        }
-        let mut letters = [0; LANES];
-        let (eights, _) = letters.as_chunks_mut::<8>();
-        let codes = |eight: usize| word(packed, eight * width) >> (skip % 8);
-        let group =
-            |codes: u64, byte: usize| &unpacker.groups[usize::from((codes >> (8 * byte)) as u8)];
-        let eights = eights.iter_mut().enumerate().map(|(i, eight)| (codes(i), eight));
         match width {
-            2 => eights.for_each(|(codes, eight)| {
-                (0..2).for_each(|i| eight[4 * i..][..4].copy_from_slice(group(codes, i)));
-            }),
-            4 => eights.for_each(|(codes, eight)| {
-                (0..4).for_each(|i| eight[2 * i..][..2].copy_from_slice(&group(codes, i)[..2]));
-            }),
-            _ => eights.for_each(|(codes, eight)| {
-                (0..8).for_each(|i| eight[i] = unpacker.letter(codes >> (i * width)));
-            }),
+            1 => unpack::<4>(unpacker, packed, skip, 1),
+            2 => unpack::<4>(unpacker, packed, skip, 2),
+            3 => unpack::<2>(unpacker, packed, skip, 3),
+            4 => unpack::<2>(unpacker, packed, skip, 4),
+            5..8 => unpack::<1>(unpacker, packed, skip, width),
+            _ => *packed,
         }
-        letters
     }
 
     #[inline(always)]

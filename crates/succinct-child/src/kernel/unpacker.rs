@@ -8,7 +8,7 @@ pub struct Unpacker {
     pub(super) width: u32,
     pub(super) mask: u32,
     pub(super) letters: [u8; 256],
-    /// The letters of each possible byte, for the widths that divide 8.
+    /// For each possible byte, the letters of the codes that start in it.
     pub(super) groups: [[u8; 4]; 256],
     /// A byte shuffle that gives each 64-bit lane its eight codes.
     #[cfg(target_arch = "x86_64")]
