@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use anyhow::{Context, Result};
+use anyhow::{Result, anyhow};
 
 /// Bad usage that only shows after the arguments are parsed. It ends the program with status 2.
 #[derive(Debug)]
@@ -27,7 +27,8 @@ impl Threads {
     /// Starts the pool that the libraries work on.
     pub(crate) fn start(&self) -> Result<()> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
-        pool.build_global().context("cannot start the threads; try a smaller --threads")
+        pool.build_global()
+            .map_err(|error| anyhow!("cannot start the threads: {error}; try a smaller --threads"))
     }
 }
 

@@ -41,6 +41,7 @@ impl IndexArgs {
 }
 
 /// An open index, and what messages call it.
+#[derive(Clone)]
 pub(crate) struct IndexFile {
     pub(crate) index: Index,
     pub(crate) name: String,

@@ -26,7 +26,7 @@ impl LineReader {
         let (name, mut input) = (input::name(path), Input::open(path)?);
         // Telling a compressed stream takes six bytes, which a short question may not have.
         if !input::is_dash(path) {
-            input = input.decompressed(path)?;
+            input = input.decompressed(path, None)?;
         }
         let mut reader = BufReader::with_capacity(READ_BYTES, input.into_reader());
         if let [0xff | 0xfe, ..] = reader.fill_buf().with_context(|| name.clone())? {

@@ -8,6 +8,8 @@ tests![
     folders_are_walked_in_a_fixed_order,
     compressed_inputs_are_streamed,
     a_truncated_or_damaged_stream_gives_no_archive,
+    a_false_signature_says_how_to_store_the_file,
+    a_long_window_needs_only_memory,
     names_cannot_break_the_output,
     an_index_of_a_grammar_is_one_record,
 ];
@@ -100,6 +102,29 @@ fn a_truncated_or_damaged_stream_gives_no_archive(sandbox: &Sandbox) {
         let mut flipped = stream.clone();
         flipped[stream.iter().position(|&byte| byte == b'G').unwrap_or(22)] ^= 1;
         refused(&flipped, "stream is damaged");
+    }
+}
+
+fn a_false_signature_says_how_to_store_the_file(sandbox: &Sandbox) {
+    for head in [&b"\x1f\x8b\x08"[..], b"\x28\xb5\x2f\xfd", b"P*M\x18", b"\xfd7zXZ\0"] {
+        sandbox.write("data", [head, b"is how this file happens to start"].concat());
+        sandbox.grax("build data -o out").fails(1, &["data: ", "--format raw"]);
+    }
+    // A stream that has given content is what it seems, and storing it raw would hide the damage.
+    sandbox.write("data", [&from_hex(STREAMS[0].1), &b"and some more bytes"[..]].concat());
+    assert!(!sandbox.grax("build data -o out").fails(1, &["damaged"]).stderr().contains("raw"));
+}
+
+fn a_long_window_needs_only_memory(sandbox: &Sandbox) {
+    // The same streams, with headers that ask for 2 GiB and 4 GiB.
+    sandbox.write("x.zst", from_hex(&STREAMS[2].1.replace("fd0458", "fd04a8")));
+    sandbox.write("x.xz", from_hex(&STREAMS[3].1.replace("16000000742fe5a3", "28000000e6a011b3")));
+    sandbox.grax("build x.zst -o out").succeeds();
+    sandbox.grax("cat out").prints(CONTENT);
+    #[cfg(target_os = "linux")]
+    for name in ["x.zst", "x.xz"] {
+        let script = format!("ulimit -v 1000000; grax build {name} -o out --threads 1");
+        sandbox.shell(&script).fails(1, &[name, "not enough memory"]);
     }
 }
 

@@ -92,7 +92,7 @@ fn profiles_budgets_and_layer_counts_hold(sandbox: &Sandbox) {
     let [fast, balanced, small] =
         ["fast", "balanced", "small"].map(|profile| build(&format!("--profile {profile}")));
     assert!(small.0 <= balanced.0 && small.0 < fast.0 && fast.1 <= balanced.1);
-    for layers in 0..4 {
+    for layers in [0, 1, 2, 3, 64] {
         assert_eq!(build(&format!("--layers {layers}")).1, layers);
     }
     assert!(build(&format!("--budget {}", small.0)).0 <= small.0);

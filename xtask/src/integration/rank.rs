@@ -3,7 +3,13 @@
 use super::sandbox::Sandbox;
 use crate::history;
 
-tests![rank_and_select_match_counting, lines_match_the_text, a_missing_byte_says_how_to_rebuild];
+tests![
+    rank_and_select_match_counting,
+    lines_match_the_text,
+    lines_run_through_all_files,
+    fasta_has_no_lines_and_no_lower_case,
+    a_missing_byte_says_how_to_rebuild,
+];
 
 fn rank_and_select_match_counting(sandbox: &Sandbox) {
     let text = history::generate(200_000, 50, 4);
@@ -49,6 +55,25 @@ fn lines_match_the_text(sandbox: &Sandbox) {
         sandbox.grax("lines text.grax 3-2").fails(1, &["comes after"]);
         sandbox.grax("lines text.grax x").fails(2, &["FIRST-LAST"]);
     }
+}
+
+fn lines_run_through_all_files(sandbox: &Sandbox) {
+    sandbox.write("a", "one\ntw");
+    sandbox.write("b", "o\nthree\n");
+    sandbox.grax("build a b -o out --rank \\n").succeeds();
+    sandbox.grax("lines out 2-3").prints("two\nthree\n");
+}
+
+fn fasta_has_no_lines_and_no_lower_case(sandbox: &Sandbox) {
+    sandbox.write("x.fa", ">a\nACgt\nac\n");
+    for (bytes, warns) in [("acgt", true), ("\\n", true), ("ACGT", false), ("all", false)] {
+        let said = sandbox.grax(&format!("build x.fa -o out --rank {bytes}")).succeeds().stderr();
+        assert_eq!(said.contains("upper case"), warns, "{bytes}");
+        sandbox.grax("lines out 1").fails(1, &["out: ", "faidx", "--format raw"]).printed("");
+    }
+    sandbox.grax("rank out A 6").prints("2\n");
+    sandbox.grax("build x.fa -o out --format raw --rank \\n").succeeds();
+    sandbox.grax("lines out 2").prints("ACgt\n");
 }
 
 fn a_missing_byte_says_how_to_rebuild(sandbox: &Sandbox) {

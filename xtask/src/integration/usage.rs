@@ -15,6 +15,7 @@ fn bad_usage_is_status_2(sandbox: &Sandbox) {
         "build text -o out --profile fast --layers 2",
         "build text -o out --budget 1X",
         "build text -o out --threads 0",
+        "build text -o out --layers 65",
         "get index x",
         "get -",
         "build - - -o out",

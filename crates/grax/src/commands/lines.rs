@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 
+use crate::archive_file::ArchiveFile;
 use crate::index_file::IndexArgs;
 use crate::report::count;
 
@@ -32,6 +33,13 @@ fn range(text: &str) -> Result<(u64, u64), &'static str> {
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
         let (file, (first, last)) = (self.index.open()?, self.lines);
+        // Its line numbers would not be those of `cat`, and no rebuild with `--rank` changes that.
+        ensure!(
+            !ArchiveFile::new(file.clone())?.archive.has_fasta(),
+            "{}: FASTA is indexed without its lines; read it with `grax faidx`, or rebuild with \
+             `grax build --format raw --rank '\\n'`",
+            file.name
+        );
         let (index, newlines) = (&file.index, file.count(b'\n')?);
         let has_open_line =
             index.len().checked_sub(1).is_some_and(|at| index.get(at) != Some(b'\n'));

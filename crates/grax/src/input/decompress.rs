@@ -39,19 +39,33 @@ impl Codec {
         }
     }
 
-    fn explain(self, error: io::Error) -> io::Error {
+    fn explain(self, error: io::Error, remedy: Option<&str>) -> io::Error {
         let name = match self {
             Self::Gzip => "gzip",
             Self::Zstd => "zstd",
             Self::Xz => "xz",
         };
+        if is_out_of_memory(&error) {
+            let cause = format!("there is not enough memory for the window of this {name} stream");
+            return io::Error::new(ErrorKind::OutOfMemory, cause);
+        }
         let state = match error.kind() {
             _ if error.raw_os_error().is_some() => return error,
             ErrorKind::UnexpectedEof => "truncated",
             _ => "damaged",
         };
-        io::Error::new(error.kind(), format!("the {name} stream is {state}: {error}"))
+        let mut cause = format!("the {name} stream is {state}: {error}");
+        if let Some(remedy) = remedy {
+            cause += &format!("; if this is not {name}, {remedy}");
+        }
+        io::Error::new(error.kind(), cause)
     }
+}
+
+fn is_out_of_memory(error: &io::Error) -> bool {
+    // liblzma does not give its own error that kind.
+    let of_xz = error.get_ref().and_then(|inner| inner.downcast_ref());
+    error.kind() == ErrorKind::OutOfMemory || matches!(of_xz, Some(liblzma::stream::Error::Mem))
 }
 
 fn extension(path: &Path) -> String {
@@ -65,14 +79,20 @@ pub(crate) fn content_extension(path: &Path) -> String {
 }
 
 /// The content of `input`, which is `input` itself unless that starts as a compressed stream does.
-pub(super) fn reader(mut input: Reader, path: &Path) -> io::Result<Reader> {
+///
+/// `remedy` is what to do about another kind of file that starts with the same bytes.
+pub(super) fn reader(
+    mut input: Reader,
+    path: &Path,
+    remedy: Option<&'static str>,
+) -> io::Result<Reader> {
     let mut head = Vec::new();
     let is_short = input.by_ref().take(HEAD_BYTES as u64).read_to_end(&mut head)? < HEAD_BYTES;
     // A download that broke off at once has only its name to show what it should be.
     let by_name = Codec::of_extension(&extension(path)).filter(|_| is_short);
     let codec = Codec::of_head(&head).or(by_name);
     let whole: Reader = match (codec, is_short) {
-        (Some(codec), true) => return Err(codec.explain(ErrorKind::UnexpectedEof.into())),
+        (Some(codec), true) => return Err(codec.explain(ErrorKind::UnexpectedEof.into(), remedy)),
         (None, true) => Box::new(Cursor::new(head)),
         (_, false) => Box::new(Cursor::new(head).chain(input)),
     };
@@ -88,17 +108,21 @@ pub(super) fn reader(mut input: Reader, path: &Path) -> io::Result<Reader> {
         }
         Codec::Xz => Box::new(XzDecoder::new_multi_decoder(whole)),
     };
-    Ok(Box::new(Explained { codec, decoder }))
+    Ok(Box::new(Explained { codec, decoder, remedy }))
 }
 
 struct Explained {
     codec: Codec,
     decoder: Reader,
+    /// Dropped at the first content, which shows that the signature was no accident.
+    remedy: Option<&'static str>,
 }
 
 impl Read for Explained {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.decoder.read(buffer).map_err(|error| self.codec.explain(error))
+        let read = self.decoder.read(buffer);
+        self.remedy.take_if(|_| matches!(read, Ok(1..)));
+        read.map_err(|error| self.codec.explain(error, self.remedy))
     }
 }
 

@@ -69,9 +69,11 @@ impl Input {
         Self { reader: Box::new(bar.wrap_read(self.reader)), ..self }
     }
 
-    /// Decompresses the input if it is gzip, BGZF, zstd or xz.
-    pub(crate) fn decompressed(self, path: &Path) -> Result<Self> {
-        let reader = decompress::reader(self.reader, path).with_context(|| self.name.clone())?;
+    /// Decompresses the input if it is gzip, BGZF, zstd or xz. `remedy` is for a file that only
+    /// starts as one of them does.
+    pub(crate) fn decompressed(self, path: &Path, remedy: Option<&'static str>) -> Result<Self> {
+        let reader =
+            decompress::reader(self.reader, path, remedy).with_context(|| self.name.clone())?;
         Ok(Self { reader, ..self })
     }
 

@@ -13,6 +13,7 @@ use crate::progress;
 use crate::report::{count, note};
 
 const FASTA_EXTENSIONS: [&str; 6] = ["fa", "fasta", "fna", "faa", "fas", "ffn"];
+const USE_RAW: &str = "--format raw stores the bytes as they are";
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub(super) enum InputFormat {
@@ -45,7 +46,7 @@ pub(super) fn index_files(
     for path in paths {
         let mut input = Input::open(path)?.counted(&bar);
         if format != InputFormat::Raw {
-            input = input.decompressed(path)?;
+            input = input.decompressed(path, Some(USE_RAW))?;
         }
         let added = builder.add_file(input::bytes_of(path), format.of(path), input.into_pieces()?);
         added.map_err(suggest_raw).with_context(|| input::name(path))?;
@@ -59,8 +60,19 @@ pub(super) fn index_files(
     let repeated = builder.repeated_names();
     let archive = progress::spin("indexing", || builder.finish(options)).context(name)?;
     warn_of_repeats(&archive, &repeated)?;
+    if archive.has_fasta() && names_lost_byte(&options.rank) {
+        note(format_args!(
+            "grax: warning: --rank sees only the bases of FASTA, in upper case and without line ends"
+        ));
+    }
     let bytes = archive.files().map(|file| Ok(file?.size)).sum::<Result<u64>>()?;
     Ok((archive.index().clone(), bytes))
+}
+
+/// Whether `ranked` singles out a byte that FASTA loses on its way into the text.
+fn names_lost_byte(ranked: &[u8]) -> bool {
+    let is_all = (0..=u8::MAX).all(|byte| ranked.contains(&byte));
+    !is_all && ranked.iter().any(|byte| matches!(byte, b'a'..=b'z' | b'\n' | b'\r'))
 }
 
 fn size(path: &Path) -> Option<u64> {
@@ -70,7 +82,7 @@ fn size(path: &Path) -> Option<u64> {
 fn suggest_raw(error: Error) -> anyhow::Error {
     match error {
         Error::NotFasta(_) | Error::NameTooLong(_) => {
-            anyhow!("{error}; --format raw stores the bytes as they are")
+            anyhow!("{error}; {USE_RAW}")
         }
         _ => error.into(),
     }

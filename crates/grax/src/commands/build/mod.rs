@@ -8,7 +8,8 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
-use layered_index::{BuildOptions, Index, Profile, Target};
+use clap::builder::RangedU64ValueParser;
+use layered_index::{BuildOptions, Index, MAX_LAYERS, Profile, Target};
 
 use self::collection::InputFormat;
 use crate::args::{self, Threads, UsageError};
@@ -70,6 +71,7 @@ struct Plan {
     budget: Option<u64>,
     /// Use K layers: a query takes one step a layer, and 0 stores the packed text
     #[arg(long, value_name = "K")]
+    #[arg(value_parser = RangedU64ValueParser::<usize>::new().range(0..=MAX_LAYERS as u64))]
     layers: Option<usize>,
 }
 
