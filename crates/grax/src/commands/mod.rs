@@ -81,6 +81,8 @@ mod tests {
         assert!(!examples.is_empty(), "{} has no example", command.get_name());
         for (_, example) in examples {
             let words = example.split(' ').take_while(|word| !["", "|", "<", ">"].contains(word));
+            // The shell removes the quotes.
+            let words = words.map(|word| word.trim_matches('\''));
             assert!(Cli::try_parse_from(["grax"].into_iter().chain(words)).is_ok(), "{example}");
         }
         command.get_subcommands().for_each(check_examples);
