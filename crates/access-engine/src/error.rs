@@ -29,6 +29,16 @@ pub enum Error {
     /// The structure has more parts than 32 bits can number.
     #[error("the structure would be too large; choose a smaller tau or budget")]
     TooLarge,
+    /// The next part of the structure would not fit in the memory that this process can still get.
+    #[error(
+        "the structure would not fit in memory: it needs up to {} MiB more; lower tau or the budget",
+        bytes.div_ceil(1 << 20)
+    )]
+    #[non_exhaustive]
+    NoRoom {
+        /// The most bytes that building that part takes.
+        bytes: u64,
+    },
     /// A string of this many characters cannot be allocated.
     #[error("there is no memory for a string of {0} characters")]
     OutOfMemory(u64),

@@ -31,7 +31,8 @@ pub trait Footprint {
 
 impl Footprint for ChildIndex {
     fn components(&self) -> Vec<Component> {
-        ChildIndex::components(self).map(|(name, bytes)| Component::new(name, bytes)).to_vec()
+        let parts = ChildIndex::components(self).into_iter();
+        parts.map(|(name, bytes)| Component::new(name, bytes)).collect()
     }
 }
 

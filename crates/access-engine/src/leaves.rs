@@ -4,10 +4,10 @@ use std::borrow::Cow;
 
 use grammar_core::Grammar;
 use nice_leafy::{Keep, Leaves, make_leafy};
-use succinct_child::Probe;
+use succinct_child::{Probe, RankBits, SelectBits};
 
 use crate::space::bits_for;
-use crate::{Error, PackedString};
+use crate::{Error, PackedString, memory};
 
 /// The distinct terminals of the text, ascending. A character's *code* is its index among them.
 pub(crate) fn alphabet(grammar: &Grammar) -> Vec<u32> {
@@ -79,8 +79,22 @@ impl Pool {
         self.value_at(self.start(leaf) + index)
     }
 
+    /// The characters of an [`indicator`] text, with rank.
+    pub(crate) fn rank_bits(&self) -> Result<RankBits, Error> {
+        // Two copies, and counts of a quarter of the size in an array that doubles.
+        memory::ensure(self.codes.size_in_bytes() as u64, 3)?;
+        Ok(RankBits::new(&self.bits(), self.codes.len()))
+    }
+
+    /// The characters of an [`indicator`] text, with select.
+    pub(crate) fn select_bits(&self) -> Result<SelectBits, Error> {
+        // Two copies, and then a third and an index of about that size, in arrays that double.
+        memory::ensure(self.codes.size_in_bytes() as u64, 7)?;
+        Ok(SelectBits::new(&self.bits(), self.codes.len()))
+    }
+
     /// The characters of an [`indicator`] text as bits. In a text of only ones, code 0 is the 1.
-    pub(crate) fn bits(&self) -> Cow<'_, [u64]> {
+    fn bits(&self) -> Cow<'_, [u64]> {
         match self.alphabet[..] {
             [1] => vec![u64::MAX; self.codes.words().len()].into(),
             _ => self.codes.words().into(),

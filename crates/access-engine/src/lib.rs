@@ -40,7 +40,10 @@
 //! # Limits
 //!
 //! The structures live in memory and have no file format. They take O(gτ) words, but the constant is
-//! in the tens; the `layered-index` crate is the compact one. [`WeightedAccess`], [`RandomAccess`],
+//! in the tens; the `layered-index` crate is the compact one. One that the process has no memory
+//! for is an error, judged as in [`nice_leafy::has_memory_for`].
+//!
+//! [`WeightedAccess`], [`RandomAccess`],
 //! [`ParseTree`] and [`PrefixSums`] count positions by weight. The others ignore weights.
 #![forbid(unsafe_code)]
 
@@ -52,6 +55,7 @@ mod footprint;
 mod gaps;
 mod leaves;
 mod level_ancestors;
+mod memory;
 mod packed;
 mod packed_string;
 mod parse_tree;

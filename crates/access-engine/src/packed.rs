@@ -70,7 +70,9 @@ impl PackedAccess {
                 Ok(larger) if larger.size_in_bytes() <= bytes => {
                     (best, tau) = (larger, tau * factor)
                 }
-                Ok(_) | Err(Error::TooLarge | Error::Transform(_)) => overshot = true,
+                Ok(_) | Err(Error::TooLarge | Error::NoRoom { .. } | Error::Transform(_)) => {
+                    overshot = true
+                }
                 Err(error) => return Err(error),
             }
             if overshot {
@@ -190,7 +192,7 @@ impl PackedAccess {
     /// The `count` characters from `start` on.
     pub fn extract(&self, start: u64, count: u64) -> Result<Vec<u32>, Error> {
         self.check_range(start, count)?;
-        let mut values = crate::packed_string::zeros(count).ok_or(Error::OutOfMemory(count))?;
+        let mut values = crate::memory::zeros(count).ok_or(Error::OutOfMemory(count))?;
         self.extract_into(start, &mut values)?;
         Ok(values)
     }

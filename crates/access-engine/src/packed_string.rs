@@ -3,17 +3,10 @@
 use std::ops::Range;
 
 use crate::Error;
+use crate::memory::zeros;
 use crate::space::WORD;
 
 const BITS: u64 = WORD as u64;
-
-/// `count` zeros, or `None` if they cannot be allocated.
-pub(crate) fn zeros<T: Clone + Default>(count: u64) -> Option<Vec<T>> {
-    let (mut zeros, count) = (Vec::new(), usize::try_from(count).ok()?);
-    zeros.try_reserve_exact(count).ok()?;
-    zeros.resize(count, T::default());
-    Some(zeros)
-}
 
 /// A string of codes of 1 to 32 bits each, lowest bits first, without gaps between words.
 ///

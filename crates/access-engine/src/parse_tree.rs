@@ -7,10 +7,11 @@ use grammar_core::{Builder, Grammar, Run, Symbol};
 use succinct_child::{ChildIndex, Probe};
 
 use crate::footprint::merge;
-use crate::{CharPointer, Chars, Component, Error, Footprint, LevelAncestors, NodePointer};
+use crate::{CharPointer, Chars, Component, Error, Footprint, LevelAncestors, NodePointer, memory};
 
 /// A side of a rule, or a direction in the text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Side {
     /// Toward the start.
     Left,
@@ -65,12 +66,14 @@ impl ParseTree {
 
     pub(crate) fn of_nice(grammar: &Grammar, tau_root: f64, tau: f64) -> Result<Self, Error> {
         let grammar = dissolve(grammar)?;
+        // One finished forest, and the other with the arrays that build it.
+        memory::ensure(grammar.symbol_count() as u64, 32 + 80)?;
         let forest = |end: fn(&[Symbol]) -> Option<&Symbol>| {
             let parent = |symbol| end(grammar.rhs(symbol).symbols()).map(|child| child.id());
             LevelAncestors::new(grammar.symbols().map(parent))
         };
         let forests = [forest(<[_]>::first)?, forest(<[_]>::last)?];
-        Ok(Self { index: ChildIndex::new(&grammar, tau_root, tau)?, forests })
+        Ok(Self { index: memory::child_index(&grammar, tau_root, tau)?, forests })
     }
 
     /// The weight of the text.
@@ -133,10 +136,14 @@ fn dissolve(grammar: &Grammar) -> Result<Cow<'_, Grammar>, Error> {
     if grammar.variables().all(branches) {
         return Ok(Cow::Borrowed(grammar));
     }
+    // The copy grows by doubling, and each rule passes through `rhs`.
+    let entry_bytes = if grammar.has_runs() { 12 } else { 4 };
+    let copy = 2 * (grammar.size() * entry_bytes + grammar.symbol_count() * 36);
+    memory::ensure((copy + grammar.longest_rule() * size_of::<Run>()) as u64, 1)?;
     let mut builder = Builder::new();
     // The paper's μ, which is `None` for an empty variable.
     let mut images: Vec<Option<Symbol>> = Vec::with_capacity(grammar.symbol_count());
-    let mut rhs = Vec::new();
+    let mut rhs = Vec::with_capacity(grammar.longest_rule());
     for symbol in grammar.symbols() {
         let image = |run: Run| Some(Run::new(images[run.symbol.index()]?, run.exponent));
         rhs.clear();

@@ -19,7 +19,7 @@ struct BitLeaves {
 impl BitLeaves {
     fn new(leaves: Leaves) -> Result<Self, Error> {
         let pool = Pool::new(&leaves)?;
-        Ok(Self { bits: RankBits::new(&pool.bits(), pool.codes.len()), stride: pool.stride })
+        Ok(Self { bits: pool.rank_bits()?, stride: pool.stride })
     }
 }
 
@@ -67,7 +67,7 @@ impl Rank {
         let bits = indicator(grammar, terminal)?;
         let Some(plan) = plan else {
             let text = PackedAccess::expand(&bits)?;
-            return Ok(Self(Form::Plain(RankBits::new(&text.bits(), text.codes.len()).into())));
+            return Ok(Self(Form::Plain(text.rank_bits()?.into())));
         };
         let b = plan.leaf_bits.unwrap_or(bits_for(grammar.text_length()).into());
         let sums = LeafyPrefixSums::from_plan(&bits, Counting, b, BitLeaves::new, plan)?;

@@ -7,7 +7,10 @@ use succinct_child::Probe;
 use crate::footprint::merge;
 use crate::leaves::alphabet;
 use crate::space::Plan;
-use crate::{Component, Error, Footprint, Rank, Select, Space};
+use crate::{Component, Error, Footprint, Rank, Select, Space, memory};
+
+/// Free memory is checked again after structures of this many bytes.
+const CHECK_EVERY: usize = 4 << 20;
 
 /// `thm:ranksel`: a [`Rank`] and a [`Select`] for each terminal, or for chosen ones.
 ///
@@ -35,9 +38,18 @@ impl RankSelect {
     ) -> Result<Self, Error> {
         // A bad space is an error even with no terminal to build for.
         Plan::unless_plain(grammar, 1, space)?;
-        let both = |c| Ok((c, (Rank::new(grammar, c, space)?, Select::new(grammar, c, space)?)));
-        let terminals = terminals.into_iter().map(both).collect::<Result<_, Error>>()?;
-        Ok(Self { terminals, complete: None })
+        let (mut built, mut unchecked) = (FxHashMap::default(), 0);
+        for c in terminals {
+            let both = (Rank::new(grammar, c, space)?, Select::new(grammar, c, space)?);
+            // Structures that are each too small to be checked can still add up to too much.
+            unchecked += both.0.size_in_bytes() + both.1.size_in_bytes();
+            if unchecked > CHECK_EVERY {
+                memory::ensure(8, CHECK_EVERY)?;
+                unchecked = 0;
+            }
+            built.insert(c, both);
+        }
+        Ok(Self { terminals: built, complete: None })
     }
 
     /// The occurrences of `terminal` before `position`, or `None` if that is above the text's length.

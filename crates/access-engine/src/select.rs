@@ -7,7 +7,7 @@ use crate::leaves::indicator;
 use crate::space::{Plan, bits_for};
 use crate::{
     Component, Counting, Error, Footprint, GapGrammar, LeafOracle, LeafyPrefixSums, Leaves,
-    PackedAccess, Space,
+    PackedAccess, Space, memory,
 };
 
 /// One Elias–Fano encoding of the running sum of the gaps in all leaves.
@@ -21,7 +21,11 @@ struct GapLeaves {
 impl GapLeaves {
     /// Every leaf occurs in the text, apart from the others, so the sum stays below n.
     fn new(leaves: &Leaves, gaps: &[u64]) -> Result<Self, Error> {
-        let (mut sums, mut sum) = (vec![0], 0);
+        let count: u64 = (0..leaves.count() as u32).map(|leaf| leaves.length(leaf)).sum();
+        // The plain sums, and an encoding of at most their size in arrays that double.
+        memory::ensure(count, 3 * size_of::<u64>())?;
+        let (mut sums, mut sum) = (Vec::with_capacity(count as usize + 1), 0);
+        sums.push(sum);
         let mut starts = Vec::with_capacity(leaves.count());
         for leaf in 0..leaves.count() as u32 {
             starts.push(sums.len() - 1);
@@ -82,7 +86,7 @@ impl Select {
         let Some(plan) = Plan::unless_plain(grammar, 1, space)?.filter(|plan| alpha(plan) > 2.0)
         else {
             let text = PackedAccess::expand(&indicator(grammar, terminal)?)?;
-            return Ok(Self(Form::Plain(SelectBits::new(&text.bits(), text.codes.len()).into())));
+            return Ok(Self(Form::Plain(text.select_bits()?.into())));
         };
         let b = (log_n / alpha(&plan).log2()) as u64;
         let gaps = GapGrammar::without_last(grammar, terminal)?;

@@ -4,7 +4,7 @@ use grammar_core::Grammar;
 use nice_leafy::{Keep, Tau, make_nice};
 use succinct_child::ChildIndex;
 
-use crate::{Error, ParseTree};
+use crate::{Error, ParseTree, memory};
 
 /// The paper's w.
 pub(crate) const WORD: u32 = u64::BITS;
@@ -108,7 +108,7 @@ impl Plan {
     }
 
     pub(crate) fn child_index(self, grammar: &Grammar) -> Result<ChildIndex, Error> {
-        Ok(ChildIndex::new(&self.nice(grammar)?, self.tau_root(), self.tau)?)
+        memory::child_index(&self.nice(grammar)?, self.tau_root(), self.tau)
     }
 
     pub(crate) fn parse_tree(self, grammar: &Grammar) -> Result<ParseTree, Error> {

@@ -121,7 +121,8 @@ fn assert_linear_size(counts: &[usize]) {
                 growth
             })
             .collect();
-        if rules >= 1_000_000 {
+        // Each last step is wide enough for a factor of log(rules) to add more than a tenth.
+        if Some(&rules) == counts.last() {
             let levelled = growth.iter().zip(&previous).all(|(now, before)| *now < before * 1.1);
             assert!(levelled, "from {previous:?} to {growth:?}");
         }
@@ -131,11 +132,11 @@ fn assert_linear_size(counts: &[usize]) {
 
 #[test]
 fn size_stays_linear() {
-    assert_linear_size(&[1_000, 10_000]);
+    assert_linear_size(&[1_000, 8_000, 32_000]);
 }
 
 #[test]
-#[ignore = "slow; prints the growth with --nocapture"]
+#[ignore = "too slow for every run; size_stays_linear checks the same up to 32,000 rules"]
 fn size_stays_linear_up_to_a_million_rules() {
     assert_linear_size(&[1_000, 10_000, 100_000, 1_000_000]);
 }

@@ -43,6 +43,7 @@ pub use error::Error;
 pub use leafy::check::{NotLeafy, check_leafy, check_leafy_nice, largest_top_tau, leaf_lengths};
 pub use leafy::leaves::Leaves;
 pub use leafy::{Leafy, make_leafy, make_leafy_nice};
+pub use memory::has_memory_for;
 pub use nice::check::{NotNice, check_nice, largest_tau};
 pub use nice::{make_nice, nice_rule};
 pub use tau::Tau;

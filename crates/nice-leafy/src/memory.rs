@@ -14,13 +14,19 @@ pub(crate) fn grammar_bytes(symbols: u64, entries: u64, has_runs: bool) -> u64 {
     entries.saturating_mul(2 * entry_bytes).saturating_add(symbols * 2 * 32)
 }
 
+/// Whether this process can get `bytes` more: the test that the transforms apply to their outputs,
+/// for what is built on top of those. Up to a few megabytes are taken for granted.
+///
+/// ```
+/// assert!(nice_leafy::has_memory_for(1000) && !nice_leafy::has_memory_for(1 << 60));
+/// ```
+pub fn has_memory_for(bytes: u64) -> bool {
+    bytes <= SMALL || (bytes <= available() && can_reserve(bytes))
+}
+
 /// Fails unless this process can get `bytes` more.
 pub(crate) fn ensure(bytes: u64) -> Result<(), Error> {
-    if bytes <= SMALL || (bytes <= available() && can_reserve(bytes)) {
-        Ok(())
-    } else {
-        Err(Error::TooLarge { bytes })
-    }
+    if has_memory_for(bytes) { Ok(()) } else { Err(Error::TooLarge { bytes }) }
 }
 
 /// The least of the limits that Linux reports, or else all that a process can address.

@@ -18,7 +18,7 @@ pub(crate) enum Set {
 }
 
 /// Many multisets in shared arrays, each cut into buckets of one width.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Sets<S> {
     keys: Vec<u64>,
     /// The paper's `pref`: where each bucket starts in `keys`, and where each set's last one ends.
@@ -27,6 +27,11 @@ pub(crate) struct Sets<S> {
 }
 
 impl<S: Search> Sets<S> {
+    /// No sets yet, with room for this many keys in all.
+    pub(crate) fn with_capacity(keys: usize) -> Self {
+        Self { keys: Vec::with_capacity(keys + KEYS), starts: Vec::new(), search: S::default() }
+    }
+
     /// Adds ascending `keys`, for queries up to `max`, which no key exceeds.
     pub(crate) fn push(&mut self, keys: &[u64], max: u64, shift: u32) -> Result<Set, Error> {
         let (first_key, first_bucket) = (self.keys.len(), self.starts.len());
@@ -42,6 +47,8 @@ impl<S: Search> Sets<S> {
             self.search.add_bucket(&self.keys, first_key..self.keys.len());
             return Ok(Set::Whole { first_key: first_key as u32, len });
         }
+        // The width alone sets the table's size, so a few keys can ask for gigabytes.
+        self.starts.try_reserve(last_bucket as usize + 2).map_err(|_| Error::OutOfMemory)?;
         let mut start = first_key;
         for bucket in 0..=last_bucket {
             let len = self.keys[start..].iter().take_while(|&&key| key >> shift == bucket).count();
@@ -130,7 +137,7 @@ impl<S: Search> BucketedRank<S> {
             return Err(Error::Unsorted);
         }
         let max = keys.last().copied().unwrap_or(0);
-        let mut sets = Sets::default();
+        let mut sets = Sets::with_capacity(keys.len());
         let set = sets.push(keys, max, width.ilog2())?;
         Ok(Self { sets: sets.finish(), set, max, kernel: Kernel::best() })
     }

@@ -65,12 +65,42 @@ pub struct ChildIndex<S = Hybrid> {
     kernel: Kernel,
 }
 
+impl ChildIndex {
+    /// The most bytes that [`new`](Self::new) holds at once for these arguments, with the default
+    /// search. It takes linear time and allocates nothing.
+    pub fn peak_bytes(grammar: &Grammar, tau_root: f64, tau: f64) -> u64 {
+        // A key, a child, and a share of the fusion trees' roots.
+        const PER_RUN: u64 = 8 + 4 + 1;
+        // The table and the fusion nodes are in arrays that grow by doubling.
+        let buckets = |variable| {
+            let tau = if variable == grammar.start() { tau_root } else { tau };
+            let keys = || runs(grammar, variable).map(|(start, _)| start);
+            if keys().nth(KEYS).is_none() {
+                return 0;
+            }
+            let weight = grammar.weight(variable);
+            let shift = bucket_shift(keys, weight, tau);
+            let table = ((weight - 1) >> shift).saturating_add(2).saturating_mul(2 * 4);
+            // A bucket's ninth key brings three nodes, and no bucket has more for each key.
+            let pairs = keys().zip(keys().skip(KEYS));
+            let surplus = pairs.filter(|(left, right)| left >> shift == right >> shift).count();
+            let nodes = (3 * surplus).min(keys().count() / 3);
+            table.saturating_add(nodes as u64 * 2 * 16)
+        };
+        let arrays = (grammar.symbol_count() * size_of::<Header>()) as u64
+            + (grammar.size() + KEYS) as u64 * PER_RUN
+            + (grammar.longest_rule() * size_of::<u64>()) as u64;
+        grammar.variables().map(buckets).fold(arrays, u64::saturating_add)
+    }
+}
+
 impl<S: Search> ChildIndex<S> {
     /// Indexes a (`tau_root`, `tau`)-nice grammar, in time linear in the index's size.
     pub fn new(grammar: &Grammar, tau_root: f64, tau: f64) -> Result<Self, Error> {
         let mut headers = Vec::with_capacity(grammar.symbol_count());
         let mut children = Vec::with_capacity(grammar.size());
-        let (mut starts, mut keys) = (Sets::default(), Vec::new());
+        let mut starts = Sets::with_capacity(grammar.size());
+        let mut keys = Vec::with_capacity(grammar.longest_rule());
         for symbol in grammar.symbols() {
             if let Some(value) = grammar.value(symbol) {
                 headers
@@ -78,17 +108,17 @@ impl<S: Search> ChildIndex<S> {
                 continue;
             }
             keys.clear();
-            let mut weight = 0;
-            for run in grammar.rhs(symbol).iter().filter(|run| grammar.weight(run.symbol) > 0) {
-                keys.push(weight);
-                children.push(run.symbol);
-                weight += run.exponent * grammar.weight(run.symbol);
+            for (start, child) in runs(grammar, symbol) {
+                keys.push(start);
+                children.push(child);
             }
+            let weight = grammar.weight(symbol);
             let tau = if symbol == grammar.start() { tau_root } else { tau };
             let set = if keys.len() <= KEYS {
                 starts.push(&keys, 0, 0)?
             } else {
-                starts.push(&keys, weight - 1, bucket_shift(&keys, weight, tau))?
+                let shift = bucket_shift(|| keys.iter().copied(), weight, tau);
+                starts.push(&keys, weight - 1, shift)?
             };
             headers.push(Header { weight, kind: Kind::Variable(set) });
         }
@@ -148,9 +178,9 @@ impl<S: Search> ChildIndex<S> {
     }
 
     /// The name and the bytes of each of the index's arrays.
-    pub fn components(&self) -> [(&'static str, usize); 4] {
+    pub fn components(&self) -> Vec<(&'static str, usize)> {
         let [keys, tables, search] = self.starts.sizes();
-        [
+        vec![
             ("symbols", size_of_val(&self.headers[..])),
             ("runs", keys + size_of_val(&self.children[..])),
             ("bucket tables", tables),
@@ -188,14 +218,23 @@ impl<S: Search> ChildIndex<S> {
     }
 }
 
+/// The offset and the symbol of each non-empty run of a variable's rule.
+fn runs(grammar: &Grammar, variable: Symbol) -> impl Iterator<Item = (u64, Symbol)> {
+    let runs = grammar.rhs(variable).iter().filter(|run| grammar.weight(run.symbol) > 0);
+    runs.scan(0, |end, run| {
+        let start = *end;
+        *end += run.exponent * grammar.weight(run.symbol);
+        Some((start, run.symbol))
+    })
+}
+
 /// The logarithm of the bucket width for the starts of a variable's runs, of which there are several.
 ///
 /// Buckets hold two to four keys on average, which takes O(τ) of them. Where that would crowd one,
 /// they narrow toward the paper's width of weight / τ, at which niceness bounds every bucket.
-fn bucket_shift(keys: &[u64], weight: u64, tau: f64) -> u32 {
-    let average = (weight / keys.len() as u64).ilog2() + 2;
-    let apart =
-        keys.iter().zip(keys.iter().skip(CROWD)).map(|(left, right)| (left ^ right).ilog2());
+fn bucket_shift<I: Iterator<Item = u64>>(keys: impl Fn() -> I, weight: u64, tau: f64) -> u32 {
+    let average = (weight / keys().count() as u64).ilog2() + 2;
+    let apart = keys().zip(keys().skip(CROWD)).map(|(left, right)| (left ^ right).ilog2());
     let uncrowded = apart.min().unwrap_or(u64::BITS);
     let nice = (weight / (tau.ceil() as u64).max(1)).max(1).ilog2();
     average.min(uncrowded.max(nice))

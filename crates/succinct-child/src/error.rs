@@ -13,4 +13,7 @@ pub enum Error {
     /// The keys or the buckets cannot be numbered in 32 bits.
     #[error("there are too many keys or buckets to number them in 32 bits")]
     TooLarge,
+    /// A table of buckets cannot be allocated.
+    #[error("there is no memory for so many buckets; make them wider, or lower tau")]
+    OutOfMemory,
 }

@@ -15,12 +15,25 @@ use crate::fusion::{FusionNode, count_in_tree, push_tree};
 use crate::kernel::Simd;
 use crate::kernel::words::{KEYS, keys_above};
 
+mod sealed {
+    pub trait Sealed {}
+
+    impl Sealed for super::Binary {}
+    impl Sealed for super::Vector {}
+    impl Sealed for super::Fusion {}
+    impl Sealed for super::Hybrid {}
+}
+
 /// Searches the buckets of one array of keys. A bucket is a range of it in which the keys ascend.
-pub trait Search: Default {
+///
+/// It is sealed, since its methods rest on the private layout of that array.
+pub trait Search: Default + sealed::Sealed {
     /// Prepares for queries in a bucket. Buckets come from left to right and do not overlap.
+    #[doc(hidden)]
     fn add_bucket(&mut self, _keys: &[u64], _bucket: Range<usize>) {}
 
     /// How many keys of an added bucket are at most `x`. At least 8 more keys follow the bucket.
+    #[doc(hidden)]
     fn count(
         &self,
         simd: impl Simd,
@@ -31,6 +44,7 @@ pub trait Search: Default {
     ) -> usize;
 
     /// The bytes that this search stores beside the keys.
+    #[doc(hidden)]
     fn size_in_bytes(&self) -> usize {
         0
     }

@@ -4,7 +4,7 @@ use grammar_core::Grammar;
 use succinct_child::{ChildIndex, Node, Probe};
 
 use crate::space::Plan;
-use crate::{Component, Error, Footprint, Monoid, Space};
+use crate::{Component, Error, Footprint, Monoid, Space, memory};
 
 /// `lemma:prefsum`: the sum of Φ over the characters that end at or before a weighted offset.
 ///
@@ -51,6 +51,7 @@ impl<M: Monoid> PrefixSums<M> {
         plan: Plan,
     ) -> Result<Self, Error> {
         let nice = plan.nice(grammar)?;
+        memory::ensure((nice.symbol_count() + nice.size()) as u64, size_of::<M::Element>())?;
         let mut totals: Vec<M::Element> = Vec::with_capacity(nice.symbol_count());
         let mut before = Vec::with_capacity(nice.size());
         for symbol in nice.symbols() {
@@ -62,7 +63,7 @@ impl<M: Monoid> PrefixSums<M> {
             }
             totals.push(sum);
         }
-        let index = ChildIndex::new(&nice, plan.tau_root(), plan.tau)?;
+        let index = memory::child_index(&nice, plan.tau_root(), plan.tau)?;
         Ok(Self { monoid, index, totals, before })
     }
 

@@ -69,7 +69,7 @@ fn check_nodes(grammar: &Grammar, rng: &mut Rng) {
         let (here, side) = (path[path.len() - 1], [Side::Left, Side::Right][rng.usize(..2)]);
         let edge = |node: Node| match side {
             Side::Left => node.offset,
-            Side::Right => node.offset + (grammar.weight(node.symbol) - 1),
+            _ => node.offset + (grammar.weight(node.symbol) - 1),
         };
         match rng.u8(..10) {
             0 => {

@@ -2,6 +2,7 @@ use access_engine::{
     Error, Footprint, PackedAccess, RandomAccess, RankSelect, Space, WeightedAccess,
 };
 use grammar_core::testing::{config, families, strategies};
+use grammar_core::{Builder, Run};
 use proptest::prelude::*;
 
 use crate::access::check_packed;
@@ -75,6 +76,17 @@ fn bad_and_huge_taus_are_errors() {
     assert!(matches!(PackedAccess::new(&grammar, Space::Tau(1e30)), Err(Error::Transform(_))));
     let plain = PackedAccess::new(&grammar, Space::Budget(u64::MAX));
     assert!(matches!(plain, Err(Error::OutOfMemory(_))));
+}
+
+#[test]
+fn a_short_rule_with_a_huge_bucket_table_is_refused() {
+    // The crowd of light runs narrows the buckets, and the long run then needs 2^51 of them.
+    let mut builder = Builder::new();
+    let letters = [0, 1].map(|value| builder.terminal(value).unwrap());
+    let crowd = letters.into_iter().cycle().take(2000).map(Run::from);
+    let start = builder.rule(crowd.chain([Run::new(letters[0], 1 << 60)])).unwrap();
+    let built = WeightedAccess::new(&builder.finish(start).unwrap(), Space::Tau(1e18));
+    assert!(matches!(built, Err(Error::NoRoom { bytes, .. }) if bytes > 1 << 53));
 }
 
 #[test]

@@ -4,6 +4,7 @@ use access_engine::{
 };
 use grammar_core::testing::{config, families, strategies};
 use grammar_core::{Builder, Run};
+use layered_index::{BuildOptions, Index};
 use proptest::prelude::*;
 
 use crate::oracle::{self, Ranks};
@@ -79,6 +80,28 @@ proptest! {
         let (text, index) = (oracle::text(&grammar), RankSelect::new(&grammar, space).unwrap());
         for terminal in grammar.terminals().map(|(_, value)| value).take(4).chain([777]) {
             check_rank_select(&index, &text, terminal);
+        }
+    }
+
+    #[test]
+    fn the_two_engines_rank_and_select_alike(
+        grammar in prop_oneof![strategies::byte_grammar(), strategies::Shape::huge().strategy()],
+        space in small_space(),
+    ) {
+        let mut options = BuildOptions::default();
+        // The last one mostly does not occur.
+        options.rank = grammar.terminals().map(|(_, c)| c as u8).take(3).chain([254]).collect();
+        let layered = Index::build(&grammar, &options).unwrap();
+        let index = RankSelect::chosen(&grammar, options.rank.iter().map(|&c| c.into()), space).unwrap();
+        let n = grammar.text_length();
+        for &byte in &options.rank {
+            for position in places(n, 20).into_iter().chain([n, n.saturating_add(1)]) {
+                prop_assert_eq!(index.rank(byte.into(), position), Ok(layered.rank(byte, position).ok()));
+            }
+            let total = layered.rank(byte, n).unwrap();
+            for rank in places(total, 20).into_iter().chain([total, u64::MAX]) {
+                prop_assert_eq!(index.select(byte.into(), rank), Ok(layered.select(byte, rank).ok()));
+            }
         }
     }
 

@@ -29,6 +29,12 @@ fn check<S: Search>(grammar: &Grammar, tau: f64, kernel: Kernel) {
     }
 }
 
+fn check_peak(grammar: &Grammar, tau: f64) {
+    let index: ChildIndex = ChildIndex::new(grammar, tau, tau).unwrap();
+    let bytes: usize = index.components().iter().map(|(_, bytes)| bytes).sum();
+    assert!(bytes as u64 <= ChildIndex::peak_bytes(grammar, tau, tau));
+}
+
 proptest! {
     #![proptest_config(config(200))]
 
@@ -37,6 +43,7 @@ proptest! {
         grammar in strategies::any_grammar(),
         tau in prop::sample::select(vec![1.01, 7.5, 1e30]),
     ) {
+        check_peak(&grammar, tau);
         for kernel in Kernel::available() {
             check::<Binary>(&grammar, tau, kernel);
             check::<Vector>(&grammar, tau, kernel);
@@ -60,6 +67,8 @@ fn buckets_narrow_where_the_runs_crowd() {
     // Buckets of the average width would hold over 8,000 of these runs, in five fusion nodes.
     let (grammar, tau) = (lopsided(10_000, 3_000), 1e6);
     check::<Hybrid>(&grammar, tau, Kernel::best());
+    check_peak(&grammar, tau);
+    check_peak(&lopsided(1_000, 1 << 20), tau);
     let index: ChildIndex = ChildIndex::new(&grammar, tau, tau).unwrap();
     let mut counts = Counts::default();
     index.child(index.root(), 5_000, &mut counts).unwrap();

@@ -1,6 +1,6 @@
 //! `grax grammar hard`.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use lowerbound_gen::{Instance, Shape, pad};
 
 use crate::grammar_file::Destination;
@@ -75,6 +75,12 @@ impl Args {
                 (shape, shape.text_length())
             }
         };
+        let bytes = peak_bytes(shape);
+        ensure!(
+            nice_leafy::has_memory_for(bytes),
+            "the grammar would not fit in memory: it needs up to {} MiB; make it smaller",
+            bytes.div_ceil(1 << 20)
+        );
         let output = self.destination.open(&[])?;
         let instance = match &self.sets {
             Some(text) => parse_sets(shape, text).context("--sets")?,
@@ -87,6 +93,13 @@ impl Args {
         report::note(format_args!("P = {p}, Q = {q}, B = {b}: length {length}, size {size}"));
         Ok(())
     }
+}
+
+/// A flag for each element, and the grammar's entries and symbols in arrays that grow by doubling.
+fn peak_bytes(shape: Shape) -> u64 {
+    let (p, q, b) = (shape.blocks(), shape.parts(), shape.block_size());
+    let (entries, symbols) = (p * q * b + p * b + q, p * q + p);
+    p * q * b + 2 * (4 * entries + 32 * symbols + 4 * q)
 }
 
 fn parse_sets(shape: Shape, text: &str) -> Result<Instance> {
