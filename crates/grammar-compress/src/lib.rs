@@ -31,6 +31,7 @@ mod interner;
 mod leaves;
 mod letters;
 mod pairing;
+mod recent;
 mod repair;
 mod stream;
 mod strings;
