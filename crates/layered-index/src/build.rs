@@ -22,8 +22,10 @@ pub(crate) fn build(grammar: &Grammar, options: &BuildOptions) -> Result<Vec<u8>
     {
         return Err(Error::TooManyLayers(layers));
     }
-    match build_from(&Planner::new(grammar)?, options) {
-        Err(Error::Grammar(_)) => build_from(&Planner::contracted(grammar)?, options),
+    match build_from(&Planner::new(grammar, &options.rank)?, options) {
+        Err(Error::Grammar(_)) => {
+            build_from(&Planner::contracted(grammar, &options.rank)?, options)
+        }
         result => result,
     }
 }
@@ -47,21 +49,34 @@ fn fastest_within(
     // A compact layer takes about half as long again as a fast one.
     let time = |plan: &Plan| plan.layers * if plan.encoding == Encoding::Fast { 2 } else { 3 };
     let mut plans = [planner.plans(Encoding::Fast), planner.plans(Encoding::Compact)].concat();
-    // Estimates are rough, and more so before refining, so only the real size rules a near miss out.
-    plans.retain(|plan| time(plan) < time(&smallest) && plan.estimated_bytes() / 3 <= budget);
+    plans.retain(|plan| time(plan) < time(&smallest));
     plans.sort_by_key(time);
-    let refined = plans.into_iter().map(Plan::refined);
-    for plan in refined.filter(|plan| plan.estimated_bytes() / 3 * 2 <= budget) {
-        match encode(&plan, options) {
-            Ok(file) if file.len() as u64 <= budget => return Ok(file),
-            Ok(_) | Err(Error::TooLarge(_)) => {}
-            Err(error) => return Err(error),
+    plans.push(smallest);
+    // Estimates are rough, and more so before refining, so only the real size rules a near miss out.
+    let file_near = |plan: &Plan, bytes: u64| {
+        let near = Some(plan).filter(|plan| plan.estimated_bytes() / 3 <= bytes);
+        let near = near.map(|plan| plan.clone().refined());
+        match near
+            .filter(|plan| plan.estimated_bytes() / 3 * 2 <= bytes)
+            .map(|p| encode(&p, options))
+        {
+            Some(Err(Error::TooLarge(_))) => Ok(None),
+            other => other.transpose(),
+        }
+    };
+    for plan in &plans {
+        if let Some(file) = file_near(plan, budget)?.filter(|file| file.len() as u64 <= budget) {
+            return Ok(file);
         }
     }
-    let file = encode(&smallest, options)?;
-    match file.len() as u64 {
+    let mut least = encode(&plans.pop().expect("the smallest is last"), options)?;
+    for plan in plans.iter().rev() {
+        let file = file_near(plan, least.len() as u64)?;
+        least = file.filter(|file| file.len() < least.len()).unwrap_or(least);
+    }
+    match least.len() as u64 {
         least if least > budget => Err(Error::OverBudget { budget, least }),
-        _ => Ok(file),
+        _ => Ok(least),
     }
 }
 

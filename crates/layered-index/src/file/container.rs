@@ -88,7 +88,7 @@ impl Container {
         let mut free = body;
         for (number, row) in (TABLE..body).step_by(ROW).enumerate() {
             let (tag, offset, size) = (field(row)?, field(row + 8)?, field(row + 16)?);
-            if tag & REQUIRED != 0 && !kind::is_required(tag as u32) {
+            if tag & REQUIRED != 0 && !(kind::TEXT..=kind::COUNTS).contains(&(tag as u32)) {
                 return Err(Error::NewerSection(tag as u32));
             }
             let place = || {

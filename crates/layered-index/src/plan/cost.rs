@@ -27,11 +27,23 @@ impl Encoding {
 pub(super) struct Costs {
     pub(super) encoding: Encoding,
     pub(super) letter_bits: f64,
+    /// How many letters of the text get rank and select.
+    pub(super) ranked: u32,
 }
 
 impl Costs {
+    /// A letter of the pool, with its share of the blocks' counts.
+    fn pool_letter(&self) -> f64 {
+        self.letter_bits + 0.45 * f64::from(self.ranked)
+    }
+
+    /// What rank and select add to a phrase: a twin for each byte, and one wide shift.
+    fn twins(&self) -> f64 {
+        f64::from(34 * self.ranked + 28 * self.ranked.min(1))
+    }
+
     pub(super) fn pool(&self, length: u64) -> f64 {
-        length as f64 * self.letter_bits + 3.0 * SECTION_BITS
+        length as f64 * self.pool_letter() + 3.0 * SECTION_BITS
     }
 
     /// What one more phrase adds to a layer.
@@ -40,14 +52,14 @@ impl Costs {
             Encoding::Fast => 19,
             Encoding::Compact => 8 + compact::low_bits(phrases, length),
         };
-        f64::from(end + width_of(next_length))
+        f64::from(end + width_of(next_length)) + self.twins()
     }
 
     /// What one more letter of a text adds, given the phrases into it and, unless it is the pool,
     /// those that spell it. A longer text takes wider numbers in both.
     pub(super) fn letter(&self, phrases_above: u64, length: u64, phrases: Option<u64>) -> f64 {
         let widening = |phrases: u64| phrases as f64 * std::f64::consts::LOG2_E / length as f64;
-        let own = phrases.map_or(self.letter_bits, |phrases| {
+        let own = phrases.map_or(self.pool_letter(), |phrases| {
             match self.encoding.of_layer(phrases, length) {
                 Encoding::Fast => 48.0 / MAX_PHRASE as f64,
                 Encoding::Compact => widening(phrases),
@@ -71,6 +83,6 @@ impl Costs {
                 phrases as f64 * (f64::from(8 + low_bits) + shift) + table
             }
         };
-        bits + SECTION_BITS
+        bits + phrases as f64 * self.twins() + SECTION_BITS
     }
 }

@@ -12,7 +12,7 @@ mod regions;
 mod survey;
 
 use grammar_core::Grammar;
-use nice_leafy::cut::{Cut, Direction};
+use nice_leafy::cut::{Cut, Direction, Piece};
 
 pub(crate) use cost::Encoding;
 pub(crate) use layout::Layout;
@@ -33,6 +33,8 @@ const MOST_BYTES_PER_PIECE: usize = 16;
 pub(crate) struct Planner {
     surveys: Vec<Survey>,
     alphabet: Alphabet,
+    /// How many letters of the text get rank and select.
+    ranked: u32,
 }
 
 /// The best plan of one shape, not yet laid out.
@@ -61,29 +63,30 @@ impl Planner {
     /// Plans on the grammar as it is, and on its contracting form too if that may be far smaller.
     ///
     /// Contracting bounds the size, but makes ordinary indexes larger and takes time.
-    pub(crate) fn new(grammar: &Grammar) -> Result<Self, Error> {
-        let mut planner = Self::as_given(grammar)?;
+    pub(crate) fn new(grammar: &Grammar, rank: &[u8]) -> Result<Self, Error> {
+        let mut planner = Self::as_given(grammar, rank)?;
         let cut = &planner.surveys[0].cut;
-        let linear = MOST_BYTES_PER_PIECE * cut.pieces().len() + cut.letters().len() + 4096;
+        let linear = (MOST_BYTES_PER_PIECE * cut.pieces().len() + cut.letters().len() + 4096)
+            * (1 + planner.ranked as usize);
         if planner
             .plans(Encoding::Compact)
             .iter()
             .all(|plan| plan.estimated_bytes() > linear as u64)
         {
-            planner.surveys.extend(Self::contracted(grammar)?.surveys);
+            planner.surveys.extend(Self::contracted(grammar, rank)?.surveys);
         }
         Ok(planner)
     }
 
     /// Plans on the contracting form alone, which never reaches the work limit.
-    pub(crate) fn contracted(grammar: &Grammar) -> Result<Self, Error> {
+    pub(crate) fn contracted(grammar: &Grammar, rank: &[u8]) -> Result<Self, Error> {
         let failed = |error: &dyn std::error::Error| Error::Grammar(error.to_string());
         let unweighted = grammar.prune().grammar.map_terminals(|value, _| (value, 1));
         let contracted = contracting::contract(&unweighted.map_err(|e| failed(&e))?.grammar);
-        Self::as_given(&contracted.map_err(|e| failed(&e))?.grammar.prune().grammar)
+        Self::as_given(&contracted.map_err(|e| failed(&e))?.grammar.prune().grammar, rank)
     }
 
-    fn as_given(grammar: &Grammar) -> Result<Self, Error> {
+    fn as_given(grammar: &Grammar, rank: &[u8]) -> Result<Self, Error> {
         // A symbol is short if its letters take fewer bits than a phrase does.
         let short = 32 / u64::from(width_for(grammar.terminals().count()));
         let survey = |direction| {
@@ -100,13 +103,13 @@ impl Planner {
         let depths: Vec<u8> = cut.octaves().iter().map(|&octave| (octave <= 5).into()).collect();
         let alphabet =
             Alphabet::of(layout::pool(cut, &depths, 1).as_deref().unwrap_or(cut.letters()));
-        Ok(Self { surveys, alphabet })
+        Ok(Self { surveys, ranked: alphabet.count_among(rank), alphabet })
     }
 
     /// The best plan for each number of layers from 0 to the limit.
     pub(crate) fn plans(&self, encoding: Encoding) -> Vec<Plan<'_>> {
         let (_, letter_bits) = self.alphabet.narrow_width(encoding.widest_letter());
-        let costs = Costs { encoding, letter_bits };
+        let costs = Costs { encoding, letter_bits, ranked: self.ranked };
         let mut best: Vec<Plan> = Vec::new();
         for survey in &self.surveys {
             for (layers, route) in survey.routes(&costs).into_iter().enumerate() {
@@ -119,7 +122,9 @@ impl Planner {
             }
         }
         // Without a layer, the pool cannot have two regions.
-        best[0].route.bits *= f64::from(self.alphabet.width()) / letter_bits;
+        let letters = self.surveys[0].cut.pieces().iter().map(Piece::length).sum();
+        best[0].route.bits =
+            Costs { letter_bits: self.alphabet.width().into(), ..costs }.pool(letters);
         best
     }
 

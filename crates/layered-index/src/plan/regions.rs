@@ -22,6 +22,10 @@ impl Alphabet {
         Self(letters)
     }
 
+    pub(super) fn count_among(&self, bytes: &[u8]) -> u32 {
+        self.0.iter().filter(|(letter, _)| bytes.contains(letter)).count() as u32
+    }
+
     pub(super) fn width(&self) -> u32 {
         width_for(self.0.len())
     }

@@ -40,6 +40,23 @@ fn a_saved_index_opens_and_outlives_its_replacement() {
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
 }
 
+#[cfg(unix)]
+#[test]
+fn saving_keeps_links_and_permissions() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
+    let folder = tempfile::tempdir().unwrap();
+    let (target, link) = (folder.path().join("target"), folder.path().join("link"));
+    std::fs::write(&target, "earlier").unwrap();
+    std::fs::set_permissions(&target, PermissionsExt::from_mode(0o600)).unwrap();
+    symlink(&target, &link).unwrap();
+    let index = build(&families::literal(b"new"), Target::default()).unwrap();
+    index.save(&link).unwrap();
+    assert!(link.is_symlink() && index.save(folder.path()).is_err());
+    assert_eq!(std::fs::read(&target).unwrap(), index.as_bytes());
+    assert_eq!(target.metadata().unwrap().permissions().mode() & 0o777, 0o600);
+}
+
 #[test]
 fn every_flipped_bit_and_truncation_is_refused() {
     let file = sample(Target::Layers(2));

@@ -4,7 +4,7 @@ use grammar_core::Builder;
 use grammar_core::testing::{families, texts};
 use layered_index::{Error, Index, MAX_LAYERS, Target};
 
-use crate::{PROFILES, build, check, history};
+use crate::{PROFILES, build, build_ranked, check, history};
 
 fn size(index: &Index) -> u64 {
     index.as_bytes().len() as u64
@@ -33,6 +33,21 @@ fn a_budget_is_met_or_names_the_least() {
         layers = index.layers();
     }
     assert_eq!(layers, 0);
+}
+
+#[test]
+fn the_least_budget_is_exact_with_and_without_rank() {
+    for (copies, rank) in [(3, &b""[..]), (3, b"abc"), (200, b"abc")] {
+        let grammar = history(4000, copies, b"abcdefgh", b"abc");
+        let within = |budget| build_ranked(&grammar, Target::Budget(budget), rank);
+        let Err(Error::OverBudget { least, .. }) = within(1) else {
+            panic!("1 byte holds no index")
+        };
+        assert_eq!(size(&within(least).unwrap()), least);
+        assert!(
+            matches!(within(least - 1), Err(Error::OverBudget { least: again, .. }) if again == least)
+        );
+    }
 }
 
 #[test]
