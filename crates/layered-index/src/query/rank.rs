@@ -1,49 +1,68 @@
 //! Rank and select, in the text at any depth.
 
-use std::ops::Range;
-
 use succinct_child::kernel::{Routine, Simd};
-use sucds::broadword::select_in_word;
 
 use super::Engine;
 use crate::counts::Twins;
 use crate::file::packed::Packed;
-use crate::layer::{Search, with_encoding};
+use crate::layer::{Layer, Search, with_encoding};
 use crate::pool::BLOCK;
 
 /// A byte's twins, a depth, and a position or an occurrence that the text at that depth has.
 type Query<'a> = (&'a Twins, usize, u64);
 
+/// In place of a number of layers for which a routine is unrolled.
+///
+/// Unrolled rank takes only the usual path, which needs no call and so saves no registers. Where
+/// that gives up, this one starts over.
+const ANY: usize = 0;
+
 impl Engine {
     /// The occurrences before a position.
     #[inline]
     pub(crate) fn rank(&self, twins: &Twins, depth: usize, position: u64) -> Option<u64> {
-        let entry = match self.layers.len() {
-            1 if depth == 0 => self.kernel.entry::<Rank<1>, _, _, _>(),
-            2 if depth == 0 => self.kernel.entry::<Rank<2>, _, _, _>(),
-            _ => self.kernel.entry::<Rank<ANY>, _, _, _>(),
+        let query = (twins, depth, position);
+        let quick = match self.layers[..] {
+            [Layer::Fast(_)] if depth == 0 => self.run::<Rank<1>>(query),
+            [Layer::Fast(_), Layer::Fast(_)] if depth == 0 => self.run::<Rank<2>>(query),
+            _ => None,
         };
-        entry.call(self, (twins, depth, position))
+        quick.or_else(|| self.run::<Rank<ANY>>(query))
     }
 
     /// The position of an occurrence.
     #[inline]
     pub(crate) fn select(&self, twins: &Twins, depth: usize, occurrence: u64) -> Option<u64> {
-        let entry = match self.layers.len() {
-            1 if depth == 0 => self.kernel.entry::<Select<1>, _, _, _>(),
-            _ => self.kernel.entry::<Select<ANY>, _, _, _>(),
-        };
-        entry.call(self, (twins, depth, occurrence))
+        match self.layers.len() {
+            1 if depth == 0 => self.run::<Select<1>>((twins, depth, occurrence)),
+            _ => self.run::<Select<ANY>>((twins, depth, occurrence)),
+        }
+    }
+
+    #[inline(always)]
+    fn run<'a, T: Routine<Self, Query<'a>, Option<u64>>>(&self, query: Query<'a>) -> Option<u64> {
+        self.kernel.entry::<T, _, _, _>().call(self, query)
     }
 }
 
-/// In place of a number of layers for which a routine is unrolled.
-const ANY: usize = 0;
-
-/// The layers that a query passes.
+/// The entries of a list for the layers that a query passes.
 #[inline(always)]
-fn passed<const LAYERS: usize>(engine: &Engine, depth: usize) -> Range<usize> {
-    if LAYERS == ANY { depth..engine.layers.len() } else { 0..LAYERS }
+fn passed<const LAYERS: usize, T>(list: &[T], depth: usize) -> Option<&[T]> {
+    if LAYERS == ANY { list.get(depth..) } else { list.get(..LAYERS) }
+}
+
+/// The bucket of a position. This asks early for the phrase's entry in `beside` too.
+#[inline(always)]
+fn enter<L: Search>(
+    simd: impl Simd,
+    layer: &L,
+    beside: &Packed,
+    position: u64,
+) -> Option<L::Bucket> {
+    let bucket = layer.bucket(position)?;
+    layer.shifts().prefetch(simd, layer.first(bucket));
+    beside.prefetch(simd, layer.first(bucket));
+    Some(bucket)
 }
 
 struct Rank<const LAYERS: usize>;
@@ -53,16 +72,18 @@ impl<const LAYERS: usize> Routine<Engine, Query<'_>, Option<u64>> for Rank<LAYER
     fn run<S: Simd>(simd: S, engine: &Engine, (twins, depth, mut position): Query) -> Option<u64> {
         const HALF: u64 = BLOCK / 2;
         let Some(blocks) = &twins.blocks else { return Some(0) };
-        let range = passed::<LAYERS>(engine, depth);
         let mut shift = 0;
-        for (layer, twin) in engine.layers.get(range.clone())?.iter().zip(twins.layers.get(range)?)
-        {
-            let phrase;
-            (phrase, position) = with_encoding!(layer, layer => {
-                let phrase = find_beside(simd, layer, twin.shifts(), position)?;
-                (phrase, layer.follow(phrase, position)?)
+        let layers = passed::<LAYERS, _>(&engine.layers, depth)?;
+        for (layer, twin) in layers.iter().zip(passed::<LAYERS, _>(&twins.layers, depth)?) {
+            (LAYERS == ANY || matches!(layer, Layer::Fast(_))).then_some(())?;
+            with_encoding!(layer, layer => {
+                let bucket = enter(simd, layer, twin.shifts(), position)?;
+                let phrase = match LAYERS {
+                    ANY => layer.finish(simd, bucket, position)?,
+                    _ => layer.compare(simd, bucket, position)?,
+                };
+                (position, shift) = (layer.follow(phrase, position)?, twin.follow(phrase, shift)?);
             });
-            shift = twin.follow(phrase, shift)?;
         }
         let (block, count) = if position | (BLOCK - 1) < engine.pool.length {
             // Counting from the nearer end of the block unpacks only half of it.
@@ -70,54 +91,37 @@ impl<const LAYERS: usize> Routine<Engine, Query<'_>, Option<u64>> for Rank<LAYER
             let back = (position / HALF % 2).wrapping_neg();
             let between = matches & (((1 << (position % HALF)) - 1) ^ back as u32);
             ((position + HALF) / BLOCK, (u64::from(between.count_ones()) ^ back).wrapping_sub(back))
+        } else if LAYERS == ANY {
+            let matches = engine.pool.matches(simd, position / BLOCK, twins.byte)?;
+            (position / BLOCK, (matches & ((1 << (position % BLOCK)) - 1)).count_ones().into())
         } else {
-            (position / BLOCK, count_in_last_block(engine, position, twins.byte)?)
+            return None;
         };
         Some(count.wrapping_sub(blocks.follow(block, shift)?) & blocks.shifts().mask())
     }
-}
-
-#[cold]
-#[inline(never)]
-fn count_in_last_block(engine: &Engine, position: u64, byte: u8) -> Option<u64> {
-    let mut before = position - position % BLOCK..position;
-    before.try_fold(0, |count, at| {
-        Some(count + u64::from(engine.pool.region(at).letter(at)? == byte))
-    })
-}
-
-/// As [`Search::find`], and asks early for the phrase's entry in `beside` too.
-#[inline(always)]
-fn find_beside(
-    simd: impl Simd,
-    layer: &impl Search,
-    beside: &Packed,
-    position: u64,
-) -> Option<u64> {
-    let bucket = layer.bucket(position)?;
-    layer.shifts().prefetch(simd, layer.first(bucket));
-    beside.prefetch(simd, layer.first(bucket));
-    layer.finish(simd, bucket, position)
 }
 
 struct Select<const LAYERS: usize>;
 
 impl<const LAYERS: usize> Routine<Engine, Query<'_>, Option<u64>> for Select<LAYERS> {
     #[inline(always)]
-    fn run<S: Simd>(simd: S, engine: &Engine, query: Query) -> Option<u64> {
-        let (twins, depth, mut occurrence) = query;
+    fn run<S: Simd>(
+        simd: S,
+        engine: &Engine,
+        (twins, depth, mut occurrence): Query,
+    ) -> Option<u64> {
         let (mut shift, mut mask) = (0, u64::MAX);
-        let range = passed::<LAYERS>(engine, depth);
-        let wide_shifts = engine.counts.wide_shifts.get(range.clone())?;
-        for (twin, shifts) in twins.layers.get(range)?.iter().zip(wide_shifts) {
-            let phrase = find_beside(simd, twin, shifts, occurrence)?;
+        let wide_shifts = passed::<LAYERS, _>(&engine.counts.wide_shifts, depth)?;
+        for (twin, shifts) in passed::<LAYERS, _>(&twins.layers, depth)?.iter().zip(wide_shifts) {
+            let phrase = twin.finish(simd, enter(simd, twin, shifts, occurrence)?, occurrence)?;
             occurrence = twin.follow(phrase, occurrence)?;
             (shift, mask) = (shifts.add(phrase, shift)?, shifts.mask());
         }
         let blocks = twins.blocks.as_ref()?;
-        let block = blocks.finish(simd, blocks.bucket(occurrence)?, occurrence)?;
+        let bucket = blocks.bucket(occurrence)?;
+        let block = blocks.finish(simd, bucket, occurrence)?;
         let matches = engine.pool.matches(simd, block, twins.byte)?;
-        let in_block = select_in_word(matches, blocks.follow(block, occurrence)? as usize)?;
-        Some((block.wrapping_mul(BLOCK) + in_block as u64).wrapping_sub(shift) & mask)
+        let in_block = simd.select_bit(matches, blocks.follow(block, occurrence)?)?;
+        Some(block.wrapping_mul(BLOCK).wrapping_add(in_block).wrapping_sub(shift) & mask)
     }
 }

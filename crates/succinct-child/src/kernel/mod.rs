@@ -61,6 +61,9 @@ pub trait Simd: Copy + sealed::Sealed {
     /// The letters of the codes that start at bit `skip % 8` of `packed`, lowest bits first.
     fn unpack(self, unpacker: &Unpacker, packed: &[u8; LANES], skip: u32) -> [u8; LANES];
 
+    /// The place of the set bit that has `rank` set bits below it, if there is one.
+    fn select_bit(self, word: u64, rank: u64) -> Option<u64>;
+
     /// Hints that the byte at this address will be read soon. Any address is allowed.
     fn prefetch(self, address: *const u8);
 }

@@ -97,5 +97,10 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
+    fn select_bit(self, word: u64, rank: u64) -> Option<u64> {
+        sucds::broadword::select_in_word(word, rank.min(64) as usize).map(|place| place as u64)
+    }
+
+    #[inline(always)]
     fn prefetch(self, _: *const u8) {}
 }

@@ -28,6 +28,10 @@ impl Routine<(), u64, Kernel> for Check {
         let equal = (0..LANES).map(|i| u32::from(bytes[i] == bytes[3]) << i).sum();
         assert_eq!(simd.equal_bytes(&bytes, bytes[3]), equal);
 
+        let (word, rank) = (rng.u64(..) | rng.u64(..), rng.usize(..70));
+        let place = (0..64).filter(|place| word >> place & 1 == 1).nth(rank);
+        assert_eq!(simd.select_bit(word, rank as u64), place);
+
         let packed: [u8; LANES] = array::from_fn(|_| rng.u8(..));
         let letters: [u8; 128] = array::from_fn(|_| rng.u8(..));
         let (width, skip) = (1 + seed as usize % 7, rng.usize(..8));

@@ -128,7 +128,7 @@ impl<const WIDE: bool> Simd for Avx<WIDE> {
             let mut letters = _mm256_shuffle_epi8(first, codes);
             if width > 4 {
                 // A shuffle looks up 16 letters, so each later table replaces the codes from its own on.
-                for (i, table) in tables.iter().enumerate().take(1 << (width - 4)).skip(1) {
+                for (i, table) in (1..1 << (width - 4)).zip(&tables[1..]) {
                     let found =
                         _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(load128(table)), codes);
                     let later = _mm256_cmpgt_epi8(codes, _mm256_set1_epi8((16 * i - 1) as i8));
@@ -137,6 +137,13 @@ impl<const WIDE: bool> Simd for Avx<WIDE> {
             }
             transmute::<__m256i, [u8; LANES]>(letters)
         }
+    }
+
+    #[inline(always)]
+    fn select_bit(self, word: u64, rank: u64) -> Option<u64> {
+        // SAFETY: `self` proves BMI2.
+        let bit = unsafe { _pdep_u64(1 << (rank % 64), word) };
+        (rank < 64 && bit != 0).then(|| bit.trailing_zeros().into())
     }
 
     #[inline(always)]
