@@ -202,6 +202,15 @@ impl Index {
     /// The byte must have been among [`BuildOptions::rank`].
     #[inline]
     pub fn rank(&self, byte: u8, position: u64) -> Result<u64, Error> {
+        if position < self.length
+            && let Some(rank) = self.engine.quick_rank(byte, position)
+        {
+            return Ok(rank);
+        }
+        self.any_rank(byte, position)
+    }
+
+    fn any_rank(&self, byte: u8, position: u64) -> Result<u64, Error> {
         let twins = self.twins(byte)?;
         if position == self.length {
             return Ok(twins.total);

@@ -26,6 +26,7 @@ pub(crate) struct Engine {
     pub(crate) counts: Counts,
     pub(crate) kernel: Kernel,
     get: Entry<Engine, u64, Option<u8>>,
+    quick_rank: Option<rank::QuickRank>,
 }
 
 impl Engine {
@@ -49,11 +50,14 @@ impl Engine {
         let pool = file.find(kind::POOL).ok_or_else(|| Error::damaged("it has no pool"))?;
         let pool = Pool::read(&mut Reader::new(pool, "the pool"))?;
         let counts = Counts::read(file, &layers, &pool)?;
-        Ok(Self { get: access::entry(&layers, &pool, kernel), layers, pool, counts, kernel })
+        let (get, quick_rank) =
+            (access::entry(&layers, &pool, kernel), rank::entry(&layers, kernel));
+        Ok(Self { layers, pool, counts, kernel, get, quick_rank })
     }
 
     pub(crate) fn with_kernel(self, kernel: Kernel) -> Self {
-        Self { get: access::entry(&self.layers, &self.pool, kernel), kernel, ..self }
+        let get = access::entry(&self.layers, &self.pool, kernel);
+        Self { get, quick_rank: rank::entry(&self.layers, kernel), kernel, ..self }
     }
 
     /// The length of the text that the layer at `depth` describes; after the last, of the pool.

@@ -1,6 +1,6 @@
 //! Rank and select, in the text at any depth.
 
-use succinct_child::kernel::{Routine, Simd};
+use succinct_child::kernel::{Entry, Kernel, Routine, Simd};
 
 use super::Engine;
 use crate::counts::Twins;
@@ -19,15 +19,14 @@ const ANY: usize = 0;
 
 impl Engine {
     /// The occurrences before a position.
-    #[inline]
     pub(crate) fn rank(&self, twins: &Twins, depth: usize, position: u64) -> Option<u64> {
-        let query = (twins, depth, position);
-        let quick = match self.layers[..] {
-            [Layer::Fast(_)] if depth == 0 => self.run::<Rank<1>>(query),
-            [Layer::Fast(_), Layer::Fast(_)] if depth == 0 => self.run::<Rank<2>>(query),
-            _ => None,
-        };
-        quick.or_else(|| self.run::<Rank<ANY>>(query))
+        self.run::<Rank<ANY>>((twins, depth, position))
+    }
+
+    /// As [`Engine::rank`] at depth 0, or `None` if the query is in any way unusual.
+    #[inline(always)]
+    pub(crate) fn quick_rank(&self, byte: u8, position: u64) -> Option<u64> {
+        self.quick_rank.as_ref()?.call(self, (byte, position))
     }
 
     /// The position of an occurrence.
@@ -42,6 +41,26 @@ impl Engine {
     #[inline(always)]
     fn run<'a, T: Routine<Self, Query<'a>, Option<u64>>>(&self, query: Query<'a>) -> Option<u64> {
         self.kernel.entry::<T, _, _, _>().call(self, query)
+    }
+}
+
+pub(super) type QuickRank = Entry<Engine, (u8, u64), Option<u64>>;
+
+/// The unrolled routine for this shape of index, if there is one.
+pub(super) fn entry(layers: &[Layer], kernel: Kernel) -> Option<QuickRank> {
+    match layers {
+        [Layer::Fast(_)] => Some(kernel.entry::<Quick<1>, _, _, _>()),
+        [Layer::Fast(_), Layer::Fast(_)] => Some(kernel.entry::<Quick<2>, _, _, _>()),
+        _ => None,
+    }
+}
+
+struct Quick<const LAYERS: usize>;
+
+impl<const LAYERS: usize> Routine<Engine, (u8, u64), Option<u64>> for Quick<LAYERS> {
+    #[inline(always)]
+    fn run<S: Simd>(simd: S, engine: &Engine, (byte, position): (u8, u64)) -> Option<u64> {
+        Rank::<LAYERS>::run(simd, engine, (engine.counts.of(byte)?, 0, position))
     }
 }
 
