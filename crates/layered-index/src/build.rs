@@ -47,36 +47,46 @@ fn fastest_within(
 ) -> Result<Vec<u8>, Error> {
     let smallest = planner.plan_for(Profile::Small);
     // A compact layer takes about half as long again as a fast one.
-    let time = |plan: &Plan| plan.layers * if plan.encoding == Encoding::Fast { 2 } else { 3 };
+    let time = |plan: &Plan| plan.layers * if plan.encoding() == Encoding::Fast { 2 } else { 3 };
     let mut plans = [planner.plans(Encoding::Fast), planner.plans(Encoding::Compact)].concat();
     plans.retain(|plan| time(plan) < time(&smallest));
     plans.sort_by_key(time);
     plans.push(smallest);
-    // Estimates are rough, and more so before refining, so only the real size rules a near miss out.
-    let file_near = |plan: &Plan, bytes: u64| {
-        let near = Some(plan).filter(|plan| plan.estimated_bytes() / 3 <= bytes);
-        let near = near.map(|plan| plan.clone().refined());
-        match near
-            .filter(|plan| plan.estimated_bytes() / 3 * 2 <= bytes)
-            .map(|p| encode(&p, options))
-        {
-            Some(Err(Error::TooLarge(_))) => Ok(None),
-            other => other.transpose(),
-        }
-    };
     for plan in &plans {
-        if let Some(file) = file_near(plan, budget)?.filter(|file| file.len() as u64 <= budget) {
+        if let Some(file) =
+            encode_if_near(plan, budget, options)?.filter(|file| file.len() as u64 <= budget)
+        {
             return Ok(file);
         }
     }
     let mut least = encode(&plans.pop().expect("the smallest is last"), options)?;
     for plan in plans.iter().rev() {
-        let file = file_near(plan, least.len() as u64)?;
+        let file = encode_if_near(plan, least.len() as u64, options)?;
         least = file.filter(|file| file.len() < least.len()).unwrap_or(least);
     }
     match least.len() as u64 {
         least if least > budget => Err(Error::OverBudget { budget, least }),
         _ => Ok(least),
+    }
+}
+
+/// The refined plan's file, unless it is surely larger than `bytes` or too large to build.
+fn encode_if_near(
+    plan: &Plan,
+    bytes: u64,
+    options: &BuildOptions,
+) -> Result<Option<Vec<u8>>, Error> {
+    // Estimates are rough, and more so before refining, so only the real size rules a near miss out.
+    if plan.estimated_bytes() / 3 > bytes {
+        return Ok(None);
+    }
+    let plan = plan.clone().refined();
+    if plan.estimated_bytes() / 3 * 2 > bytes {
+        return Ok(None);
+    }
+    match encode(&plan, options) {
+        Err(Error::TooLarge(_)) => Ok(None),
+        file => file.map(Some),
     }
 }
 
@@ -90,7 +100,7 @@ fn encode(plan: &Plan, options: &BuildOptions) -> Result<Vec<u8>, Error> {
         (0..SAMPLES.min(lengths[0])).map(|i| (spread(i) >> 64) as u64).collect();
     let mut sections = Vec::new();
     for (phrases, lengths) in layout.layers.iter_mut().zip(lengths.windows(2)) {
-        sections.push(match plan.encoding.of_layer(phrases.len() as u64, lengths[0]) {
+        sections.push(match plan.encoding().of_layer(phrases.len() as u64, lengths[0]) {
             Encoding::Fast => {
                 *phrases = fast::split_long(phrases);
                 (kind::FAST_LAYER, fast::write(phrases, lengths[1], &samples))
@@ -103,7 +113,7 @@ fn encode(plan: &Plan, options: &BuildOptions) -> Result<Vec<u8>, Error> {
         return Err(Error::TooLarge(plan.estimated_bytes()));
     }
     let layer_bytes = sections.iter().map(|(_, bytes)| bytes.len()).sum();
-    sections.push((kind::POOL, encode_pool(&layout, plan.encoding, layer_bytes)));
+    sections.push((kind::POOL, encode_pool(&layout, plan.encoding(), layer_bytes)));
 
     sections.extend(counts::write(&layout, &options.rank));
 

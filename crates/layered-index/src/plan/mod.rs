@@ -41,7 +41,6 @@ pub(crate) struct Planner {
 #[derive(Clone)]
 pub(crate) struct Plan<'a> {
     pub(crate) layers: usize,
-    pub(crate) encoding: Encoding,
     costs: Costs,
     survey: &'a Survey,
     route: Route,
@@ -113,7 +112,7 @@ impl Planner {
         let mut best: Vec<Plan> = Vec::new();
         for survey in &self.surveys {
             for (layers, route) in survey.routes(&costs).into_iter().enumerate() {
-                let plan = Plan { layers, encoding, costs, survey, route, depths: None };
+                let plan = Plan { layers, costs, survey, route, depths: None };
                 match best.get_mut(layers) {
                     Some(other) if plan.route.bits < other.route.bits => *other = plan,
                     Some(_) => {}
@@ -160,6 +159,10 @@ impl Planner {
 }
 
 impl Plan<'_> {
+    pub(crate) fn encoding(&self) -> Encoding {
+        self.costs.encoding
+    }
+
     pub(crate) fn estimated_bytes(&self) -> u64 {
         (self.route.bits / 8.0) as u64
     }
@@ -184,7 +187,7 @@ impl Plan<'_> {
         let depths = self.depths.clone().unwrap_or_else(|| self.survey.depths(&self.route));
         let mut layout = Layout::new(&self.survey.cut, &depths, self.layers as u8)
             .ok_or_else(|| Error::Grammar("it is too deep for the work limit".into()))?;
-        regions::separate_rare_letters(&mut layout, self.costs.encoding.widest_letter());
+        regions::separate_rare_letters(&mut layout, self.encoding().widest_letter());
         Ok(layout)
     }
 }
