@@ -5,6 +5,7 @@ mod bench_sweep;
 mod demo;
 mod history;
 mod integration;
+mod kernels;
 
 use std::env;
 use std::process::ExitCode;
@@ -15,7 +16,8 @@ Usage: cargo xtask COMMAND
 Commands:
   bench-sweep [--quick] [OPTION...]    Measure and plot time against space; see its --help
   demo [MEGABYTES]                     Index a generated text, check it, and time its queries
-  integration [--grax PATH] [NAME...]  Test grax end to end; NAMEs pick tests by substring";
+  integration [--grax PATH] [NAME...]  Test grax end to end; NAMEs pick tests by substring
+  kernels [NAME...]                    Test the vector kernels that this CPU lacks; NAMEs must run";
 
 fn main() -> ExitCode {
     let args: Vec<String> = env::args().skip(1).collect();
@@ -28,6 +30,7 @@ fn main() -> ExitCode {
         }
         ["demo", ref rest @ ..] => demo::run(rest),
         ["integration", ref rest @ ..] => integration::run(rest),
+        ["kernels", ref rest @ ..] => kernels::run(rest),
         _ => {
             eprintln!("{USAGE}");
             return ExitCode::from(2);

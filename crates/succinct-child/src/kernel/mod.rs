@@ -1,4 +1,4 @@
-//! Vector compares and bit unpacking for AVX-512BW, AVX2 and any CPU, chosen at run time.
+//! Vector compares and bit unpacking for AVX-512BW, AVX2, NEON and any CPU, chosen at run time.
 //!
 //! Write an algorithm once, as a [`Routine`] that is generic over [`Simd`]. [`Kernel::entry`]
 //! compiles all of it for each instruction set, so the choice is made once a call and not once a
@@ -22,6 +22,8 @@
 //! ```
 #![allow(unsafe_code)]
 
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod portable;
 #[cfg(test)]
 mod tests;
@@ -61,6 +63,14 @@ pub trait Simd: Copy + sealed::Sealed {
     /// The letters of the codes that start at bit `skip % 8` of `packed`, lowest bits first.
     fn unpack(self, unpacker: &Unpacker, packed: &[u8; LANES], skip: u32) -> [u8; LANES];
 
+    /// A mask with bit i set where code i of `packed` stands for `letter`.
+    ///
+    /// If several codes stand for the letter, all but the lowest may be missed.
+    #[inline(always)]
+    fn equal_letters(self, unpacker: &Unpacker, packed: &[u8; LANES], letter: u8) -> u32 {
+        self.equal_bytes(&self.unpack(unpacker, packed, 0), letter)
+    }
+
     /// The place of the set bit that has `rank` set bits below it, if there is one.
     fn select_bit(self, word: u64, rank: u64) -> Option<u64>;
 
@@ -93,7 +103,7 @@ impl<C: ?Sized, A, R> Clone for Entry<C, A, R> {
     }
 }
 
-/// An instruction set that this CPU has. Its name is `avx512`, `avx2` or `portable`.
+/// An instruction set that this CPU has. Its name is `avx512`, `avx2`, `neon` or `portable`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Kernel(Set);
 
@@ -103,6 +113,8 @@ enum Set {
     Avx512,
     #[cfg(target_arch = "x86_64")]
     Avx2,
+    #[cfg(target_arch = "aarch64")]
+    Neon,
     Portable,
 }
 
@@ -117,6 +129,8 @@ impl Kernel {
             x86::has_avx512().then_some(Set::Avx512),
             #[cfg(target_arch = "x86_64")]
             x86::has_avx2().then_some(Set::Avx2),
+            #[cfg(target_arch = "aarch64")]
+            neon::has_neon().then_some(Set::Neon),
             Some(Set::Portable),
         ];
         sets.into_iter().flatten().map(Self)
@@ -143,6 +157,8 @@ impl Kernel {
             Set::Avx512 => x86::run_avx512::<T, C, A, R>,
             #[cfg(target_arch = "x86_64")]
             Set::Avx2 => x86::run_avx2::<T, C, A, R>,
+            #[cfg(target_arch = "aarch64")]
+            Set::Neon => neon::run::<T, C, A, R>,
             Set::Portable => portable::run::<T, C, A, R>,
         })
     }
@@ -155,6 +171,8 @@ impl fmt::Display for Kernel {
             Set::Avx512 => "avx512",
             #[cfg(target_arch = "x86_64")]
             Set::Avx2 => "avx2",
+            #[cfg(target_arch = "aarch64")]
+            Set::Neon => "neon",
             Set::Portable => "portable",
         })
     }

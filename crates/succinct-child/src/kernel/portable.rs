@@ -1,7 +1,7 @@
 //! The kernel for any CPU, in safe code.
 //!
-//! It compares with the 128-bit vectors that the target always has, such as SSE2 or NEON, or else
-//! with plain integers.
+//! It compares with the 128-bit vectors that the target always has, such as SSE2, or else with
+//! plain integers.
 
 use std::array;
 

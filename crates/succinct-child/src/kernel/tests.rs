@@ -43,6 +43,19 @@ impl Routine<(), u64, Kernel> for Check {
             array::from_fn(|i| letters[code(i)])
         );
         assert_eq!(simd.unpack(&Unpacker::new(8, &[]).unwrap(), &packed, 0), packed);
+
+        let (width, mut letters) =
+            (1 + seed as usize % 8, array::from_fn::<_, 256, _>(|i| i as u8));
+        rng.shuffle(&mut letters);
+        let unpacker = Unpacker::new(width as u32, &letters).unwrap();
+        let code = |i: usize| (0..width).map(|b| bit(i * width + b) << b).sum::<usize>();
+        let letter = |i: usize| unpacker.letter(code(i) as u64);
+        for key in [letter(turn % LANES), letters[255]] {
+            let equal = (0..LANES).map(|i| u32::from(letter(i) == key) << i).sum();
+            assert_eq!(simd.equal_letters(&unpacker, &packed, key), equal);
+        }
+
+        simd.prefetch(std::ptr::without_provenance(rng.usize(..)));
         simd.kernel()
     }
 }
@@ -54,6 +67,13 @@ fn every_kernel_follows_the_definitions() {
             assert_eq!(kernel.entry::<Check, _, _, _>().call(&(), seed), kernel);
         }
     }
+}
+
+/// `cargo xtask kernels` relies on this to know that its emulator has the kernel.
+#[test]
+fn the_kernel_that_the_environment_names_is_among_those_tested() {
+    let named = Kernel::from_env().unwrap();
+    assert!(Kernel::available().any(|kernel| kernel == named));
 }
 
 #[test]

@@ -10,12 +10,8 @@ pub struct Unpacker {
     pub(super) letters: [u8; 256],
     /// For each possible byte, the letters of the codes that start in it.
     pub(super) groups: [[u8; 4]; 256],
-    /// A byte shuffle that gives each 64-bit lane its eight codes.
     #[cfg(target_arch = "x86_64")]
-    pub(super) shuffle: [u8; 16],
-    /// The left shifts that part the codes in lanes of 64, 32 and 16 bits.
-    #[cfg(target_arch = "x86_64")]
-    pub(super) spreads: [[u64; 2]; 3],
+    pub(super) x86: super::x86::Tables,
 }
 
 impl Unpacker {
@@ -39,9 +35,7 @@ impl Unpacker {
             letters,
             groups: array::from_fn(|byte| array::from_fn(|i| letter(byte, i))),
             #[cfg(target_arch = "x86_64")]
-            shuffle: array::from_fn(|i| (i / 8 * width as usize + i % 8) as u8),
-            #[cfg(target_arch = "x86_64")]
-            spreads: [4, 2, 1].map(|codes| [codes * u64::from(8 - width), 0]),
+            x86: super::x86::Tables::new(width as usize, &letters),
         })
     }
 

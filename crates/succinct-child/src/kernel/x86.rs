@@ -1,6 +1,7 @@
 //! The AVX2 and AVX-512BW kernels.
 
 use std::arch::x86_64::*;
+use std::array;
 use std::mem::transmute;
 
 use super::{Kernel, LANES, Routine, Set, Simd, Unpacker, sealed};
@@ -8,6 +9,41 @@ use super::{Kernel, LANES, Routine, Set, Simd, Unpacker, sealed};
 /// Proof of the features of [`has_avx2`], and with `WIDE` of those of [`has_avx512`].
 #[derive(Clone, Copy)]
 struct Avx<const WIDE: bool>(());
+
+/// The part of an [`Unpacker`] that only these kernels read.
+#[derive(Clone, Debug)]
+pub(super) struct Tables {
+    /// A byte shuffle that gives each 64-bit lane its eight codes.
+    shuffle: [u8; 16],
+    /// The left shifts that part the codes in lanes of 64, 32 and 16 bits.
+    spreads: [[u64; 2]; 3],
+    /// A code lies in two bytes. For each, a shuffle that brings it to the code's lane, and a mask
+    /// of the code's bits. The masks do not overlap, so together they give the code, rotated.
+    parts: [[[u8; LANES]; 2]; 2],
+    /// For each letter, its code as it is rotated in eight lanes, or a value that no code has.
+    rotated: [[u8; 8]; 256],
+}
+
+impl Tables {
+    pub(super) fn new(width: usize, letters: &[u8; 256]) -> Self {
+        let bit = |lane: usize| lane % 16 * width;
+        let mask = |lane: usize| (((1u16 << width) - 1) << (bit(lane) % 8)).to_le_bytes();
+        let mut rotated = [[u8::MAX; 8]; 256];
+        for (code, &letter) in letters[..1 << width].iter().enumerate().rev() {
+            rotated[usize::from(letter)] =
+                array::from_fn(|lane| (code as u8).rotate_left(bit(lane) as u32));
+        }
+        Self {
+            shuffle: array::from_fn(|i| (i / 8 * width + i % 8) as u8),
+            spreads: [4, 2, 1].map(|codes| [codes * (8 - width as u64), 0]),
+            parts: [0, 1].map(|part| {
+                let shuffle = array::from_fn(|lane| (bit(lane) / 8 + part) as u8);
+                [shuffle, array::from_fn(|lane| mask(lane)[part])]
+            }),
+            rotated,
+        }
+    }
+}
 
 pub(super) fn has_avx2() -> bool {
     is_x86_feature_detected!("avx2")
@@ -111,9 +147,9 @@ impl<const WIDE: bool> Simd for Avx<WIDE> {
         }
         // SAFETY: `self` proves AVX2. The transmutes are between plain integers of equal size.
         unsafe {
-            let [by64, by32, by16] = transmute::<[[u64; 2]; 3], [__m128i; 3]>(unpacker.spreads);
+            let [by64, by32, by16] = transmute::<[[u64; 2]; 3], [__m128i; 3]>(unpacker.x86.spreads);
             let mut codes = _mm256_set_m128i(load128(&packed[2 * width..]), load128(packed));
-            let shuffle = _mm256_broadcastsi128_si256(load128(&unpacker.shuffle));
+            let shuffle = _mm256_broadcastsi128_si256(load128(&unpacker.x86.shuffle));
             codes = _mm256_shuffle_epi8(codes, shuffle);
             codes = _mm256_srl_epi64(codes, _mm_cvtsi32_si128((skip % 8) as i32));
             // Three times, move the upper half of each lane's codes to the lane's upper half.
@@ -136,6 +172,28 @@ impl<const WIDE: bool> Simd for Avx<WIDE> {
                 }
             }
             transmute::<__m256i, [u8; LANES]>(letters)
+        }
+    }
+
+    #[inline(always)]
+    fn equal_letters(self, unpacker: &Unpacker, packed: &[u8; LANES], letter: u8) -> u32 {
+        let Tables { parts: [first, second], rotated, .. } = &unpacker.x86;
+        let later = &packed[2 * (unpacker.width as usize).min(8)..];
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let bytes = _mm256_set_m128i(load128(later), load128(packed));
+            let codes = _mm256_or_si256(
+                _mm256_and_si256(
+                    _mm256_shuffle_epi8(bytes, load256(&first[0])),
+                    load256(&first[1]),
+                ),
+                _mm256_and_si256(
+                    _mm256_shuffle_epi8(bytes, load256(&second[0])),
+                    load256(&second[1]),
+                ),
+            );
+            let key = _mm256_set1_epi64x(i64::from_le_bytes(rotated[usize::from(letter)]));
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(codes, key)) as u32
         }
     }
 
