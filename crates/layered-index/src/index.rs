@@ -8,7 +8,6 @@ use grammar_core::Grammar;
 use succinct_child::kernel::Kernel;
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::counts::Twins;
 use crate::file::container::{self, Container, kind};
 use crate::file::fields::Reader;
 use crate::file::mapping::Storage;
@@ -211,12 +210,12 @@ impl Index {
     }
 
     fn any_rank(&self, byte: u8, position: u64) -> Result<u64, Error> {
-        let twins = self.twins(byte)?;
+        let column = self.engine.column(byte)?;
         if position == self.length {
-            return Ok(twins.total);
+            return Ok(column.total);
         }
         self.check_range(position, 1)?;
-        self.engine.rank(twins, 0, position).ok_or_else(Error::stray_phrase)
+        self.engine.rank(column, position).ok_or_else(Error::stray_phrase)
     }
 
     /// The position of an occurrence of `byte`, where the first is number 0.
@@ -224,25 +223,17 @@ impl Index {
     /// The byte must have been among [`BuildOptions::rank`].
     #[inline]
     pub fn select(&self, byte: u8, occurrence: u64) -> Result<u64, Error> {
-        let twins = self.twins(byte)?;
-        if occurrence >= twins.total {
-            return Err(Error::NoSuchOccurrence { byte, occurrence, total: twins.total });
+        let column = self.engine.column(byte)?;
+        if occurrence >= column.total {
+            return Err(Error::NoSuchOccurrence { byte, occurrence, total: column.total });
         }
-        let position = self.engine.select(twins, 0, occurrence);
+        let position = self.engine.select(column, occurrence);
         position.filter(|&position| position < self.length).ok_or_else(Error::stray_phrase)
     }
 
     /// The bytes that [`Index::rank`] and [`Index::select`] serve, in order.
     pub fn ranked_bytes(&self) -> Vec<u8> {
-        self.engine.counts.all().map(|twins| twins.byte).collect()
-    }
-
-    #[inline]
-    fn twins(&self, byte: u8) -> Result<&Twins, Error> {
-        match self.engine.counts.of(byte) {
-            Some(twins) => Ok(twins),
-            None => Err(Error::NotRanked(byte)),
-        }
+        self.engine.counts.bytes.clone()
     }
 
     /// Checks the file's checksums and every phrase, and then the text's checksum if one is stored.
@@ -280,8 +271,8 @@ impl Index {
                     format!("layer {number} ({} phrases)", layer.phrase_count())
                 }
                 kind::POOL => format!("pool ({} letters)", self.engine.pool.length),
-                kind::WIDE_SHIFTS => "shifts for select".to_owned(),
-                kind::COUNTS => {
+                kind::FIRST_SHIFTS => "shifts for select".to_owned(),
+                kind::COUNTS | kind::FIRST_COUNTS => {
                     format!("rank and select of '{}'", section.bytes()[0].escape_ascii())
                 }
                 other => format!("section {other}"),

@@ -41,7 +41,7 @@ pub struct BuildOptions {
     /// The size and speed to aim for.
     pub target: Target,
     /// The bytes that get [`Index::rank`](crate::Index::rank) and
-    /// [`Index::select`](crate::Index::select). Each that occurs adds about 4 bytes a phrase.
+    /// [`Index::select`](crate::Index::select). Each that occurs adds about 2.5 bytes a phrase.
     pub rank: Vec<u8>,
     /// The XXH3-64 hash of the text, with seed 0, for [`Index::verify`](crate::Index::verify).
     pub text_checksum: Option<u64>,

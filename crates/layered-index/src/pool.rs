@@ -83,15 +83,22 @@ impl Pool {
         &self.regions[usize::from(position >= self.split())]
     }
 
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, simd: impl Simd, position: u64) {
+        let region = self.region(position);
+        simd.prefetch(region.codes.address((region.bit(position) / 8) as usize));
+    }
+
     /// A mask of the letters of a block that equal `byte`.
     #[inline(always)]
     pub(crate) fn matches(&self, simd: impl Simd, block: u64, byte: u8) -> Option<u64> {
         let position = block.wrapping_mul(BLOCK);
-        let [low, high] = self.region(position).letters(simd, position)?;
-        Some(
-            u64::from(simd.equal_bytes(&low, byte))
-                | u64::from(simd.equal_bytes(&high, byte)) << LANES,
-        )
+        let region @ Region { codes, unpacker, .. } = self.region(position);
+        let codes: &[u8; 2 * LANES] = codes.window(region.bit(position) / 8)?;
+        let later = &codes[LANES / 8 * (unpacker.width() as usize).min(8)..];
+        let low = simd.equal_letters(unpacker, codes.first_chunk()?, byte);
+        let high = simd.equal_letters(unpacker, later.first_chunk()?, byte);
+        Some(u64::from(low) | u64::from(high) << LANES)
     }
 
     /// As [`Pool::matches`], for the half of a block that starts at `position`.
@@ -99,7 +106,7 @@ impl Pool {
     pub(crate) fn half_matches(&self, simd: impl Simd, position: u64, byte: u8) -> Option<u32> {
         let region = self.region(position);
         let codes = region.codes.window(region.bit(position) / 8)?;
-        Some(simd.equal_bytes(&simd.unpack(&region.unpacker, codes, 0), byte))
+        Some(simd.equal_letters(&region.unpacker, codes, byte))
     }
 
     /// Whether the pool is one region of plain bytes.

@@ -28,8 +28,10 @@ pub(crate) mod kind {
     pub(crate) const FAST_LAYER: u32 = 2;
     pub(crate) const COMPACT_LAYER: u32 = 3;
     pub(crate) const POOL: u32 = 4;
-    pub(crate) const WIDE_SHIFTS: u32 = 5;
-    pub(crate) const COUNTS: u32 = 6;
+    /// Format 1's sections for rank and select, of which only the bytes that they serve are read.
+    pub(crate) const FIRST_SHIFTS: u32 = 5;
+    pub(crate) const FIRST_COUNTS: u32 = 6;
+    pub(crate) const COUNTS: u32 = 12;
     pub(crate) const FIRST_CUSTOM: u32 = 256;
 
     pub(super) fn is_required(kind: u32) -> bool {
@@ -88,7 +90,9 @@ impl Container {
         let mut free = body;
         for (number, row) in (TABLE..body).step_by(ROW).enumerate() {
             let (tag, offset, size) = (field(row)?, field(row + 8)?, field(row + 16)?);
-            if tag & REQUIRED != 0 && !(kind::TEXT..=kind::COUNTS).contains(&(tag as u32)) {
+            if tag & REQUIRED != 0
+                && !matches!(tag as u32, kind::TEXT..=kind::FIRST_COUNTS | kind::COUNTS)
+            {
                 return Err(Error::NewerSection(tag as u32));
             }
             let place = || {

@@ -50,12 +50,6 @@ impl Packed {
         self.add(index, 0)
     }
 
-    /// The largest entry that the width allows.
-    #[inline(always)]
-    pub(crate) fn mask(&self) -> u64 {
-        self.mask
-    }
-
     /// Asks for the entries just after `index`, among which a search from there will likely end.
     #[inline(always)]
     pub(crate) fn prefetch(&self, simd: impl Simd, index: u64) {

@@ -1,7 +1,7 @@
 //! The compact encoding: an Elias–Fano code of the phrases' ends, with its upper part as a table.
 //!
 //! An end is its bucket, one middle byte that a vector compare searches, and the remaining low
-//! bits, which matter only on a tie. Any lengths are allowed, and so are empty phrases.
+//! bits, which matter only on a tie. Any lengths are allowed.
 
 use succinct_child::kernel::{LANES, Simd};
 
@@ -22,7 +22,7 @@ pub(crate) struct CompactLayer {
     lows: Packed,
     shifts: Packed,
     pub(super) length: u64,
-    pub(crate) count: u64,
+    pub(super) count: u64,
 }
 
 impl CompactLayer {
@@ -115,6 +115,14 @@ impl Search for CompactLayer {
     }
 
     #[inline(always)]
+    fn extent(&self, (first, last): (u64, u64), phrase: u64, position: u64) -> Option<(u64, u64)> {
+        let start = if phrase > first { self.end(phrase - 1)? } else { 0 };
+        let end = if phrase < last { self.end(phrase)? } else { self.bucket_size() };
+        let offset = self.offset_in_bucket(position);
+        Some((offset.checked_sub(start)?, end.checked_sub(offset)?))
+    }
+
+    #[inline(always)]
     fn step(&self, mut phrase: u64, position: u64) -> Option<(u64, u64, u64)> {
         // A phrase that ends in a later bucket is taken a bucket at a time, so no step scans.
         let (bucket, offset) = (position >> (self.low_bits + 8), self.offset_in_bucket(position));
@@ -136,12 +144,6 @@ pub(crate) fn low_bits(count: u64, length: u64) -> u32 {
 
 /// The section for these phrases.
 pub(crate) fn write(phrases: &[Phrase], next_length: u64) -> Vec<u8> {
-    let mut fields = Writer::default();
-    write_fields(&mut fields, phrases, width_of(next_length.saturating_sub(1)));
-    fields.finish()
-}
-
-pub(crate) fn write_fields(fields: &mut Writer, phrases: &[Phrase], shift_width: u32) {
     let ends: Vec<u64> = ends(phrases).collect();
     let (count, length) = (ends.len() as u64, ends.last().copied().unwrap_or(0));
     let low_bits = low_bits(count, length);
@@ -151,11 +153,13 @@ pub(crate) fn write_fields(fields: &mut Writer, phrases: &[Phrase], shift_width:
         before as u64
     });
 
+    let mut fields = Writer::default();
     fields.number(length);
     fields.number(count);
     fields.number(low_bits.into());
     fields.array(width_of(count).max(1), table);
     fields.array(8, ends.iter().map(|end| end >> low_bits));
     fields.array(low_bits, ends.iter().copied());
-    fields.packed(shift_width, shifts(phrases));
+    fields.packed(width_of(next_length.saturating_sub(1)), shifts(phrases));
+    fields.finish()
 }

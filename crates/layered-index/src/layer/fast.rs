@@ -117,6 +117,13 @@ impl Search for FastLayer {
     }
 
     #[inline(always)]
+    fn extent(&self, _: u64, phrase: u64, position: u64) -> Option<(u64, u64)> {
+        let start = if phrase == 0 { 0 } else { self.end(phrase - 1)? };
+        let position = position as u16;
+        Some((position.wrapping_sub(start).into(), self.end(phrase)?.wrapping_sub(position).into()))
+    }
+
+    #[inline(always)]
     fn step(&self, phrase: u64, position: u64) -> Option<(u64, u64, u64)> {
         Some((self.end(phrase)?.wrapping_sub(position as u16).into(), phrase, phrase + 1))
     }

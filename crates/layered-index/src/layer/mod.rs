@@ -64,6 +64,9 @@ pub(crate) trait Search {
     /// The phrase that holds `position`, where [`Search::compare`] did not find it.
     fn bisect(&self, bucket: Self::Bucket, position: u64) -> Option<u64>;
 
+    /// How many bytes of its phrase lie before `position`, and how many from it on, at least.
+    fn extent(&self, bucket: Self::Bucket, phrase: u64, position: u64) -> Option<(u64, u64)>;
+
     /// One step of a walk that started with [`Search::find`]: how many bytes from `position` on
     /// lie in one phrase, that phrase, and the `phrase` for the next step.
     fn step(&self, phrase: u64, position: u64) -> Option<(u64, u64, u64)>;

@@ -34,12 +34,12 @@ pub(super) struct Costs {
 impl Costs {
     /// A letter of the pool, with its share of the blocks' counts.
     fn pool_letter(&self) -> f64 {
-        self.letter_bits + 0.45 * f64::from(self.ranked)
+        self.letter_bits + 0.26 * f64::from(self.ranked)
     }
 
-    /// What rank and select add to a phrase: a twin for each byte, and one wide shift.
-    fn twins(&self) -> f64 {
-        f64::from(34 * self.ranked + 28 * self.ranked.min(1))
+    /// What rank and select add to a phrase: for each byte an entry, and a share of the samples.
+    fn counts(&self) -> f64 {
+        f64::from(19 * self.ranked)
     }
 
     pub(super) fn pool(&self, length: u64) -> f64 {
@@ -52,7 +52,7 @@ impl Costs {
             Encoding::Fast => 19,
             Encoding::Compact => 8 + compact::low_bits(phrases, length),
         };
-        f64::from(end + width_of(next_length)) + self.twins()
+        f64::from(end + width_of(next_length)) + self.counts()
     }
 
     /// What one more letter of a text adds, given the phrases into it and, unless it is the pool,
@@ -83,6 +83,6 @@ impl Costs {
                 phrases as f64 * (f64::from(8 + low_bits) + shift) + table
             }
         };
-        bits + phrases as f64 * self.twins() + SECTION_BITS
+        bits + phrases as f64 * self.counts() + SECTION_BITS
     }
 }

@@ -4,86 +4,68 @@ use succinct_child::kernel::{Routine, Simd};
 
 use super::Engine;
 use crate::Error;
-use crate::counts::Twins;
 use crate::layer::{Phrase, Search, with_encoding};
-use crate::pool::BLOCK;
+use crate::plan::Layout;
 
 impl Engine {
     /// Checks that the phrases tile each text, are found by a search, and point into the next
-    /// text, and then that rank and select agree with them.
+    /// text, and then that the counts for rank and select are the ones that they give.
     pub(crate) fn check(&self) -> Result<(), Error> {
-        for depth in 0..self.layers.len() {
-            self.walk(depth, &mut |_, _| Some(())).ok_or_else(|| {
-                Error::damaged(format!("the phrases of layer {} are inconsistent", depth + 1))
-            })?;
+        let mut columns =
+            self.counts.bytes.iter().filter_map(|&byte| self.counts.of(byte)).peekable();
+        if columns.peek().is_none() {
+            return (0..self.layers.len())
+                .try_for_each(|depth| self.walk(depth, &mut |_, _| Some(())));
         }
-        self.counts.all().try_for_each(|twins| {
-            let what = || format!("the counts of byte {} are inconsistent", twins.byte);
-            self.check_counts(twins).ok_or_else(|| Error::damaged(what()))
+        let layout = self.layout()?;
+        columns.try_for_each(|column| match column.is_of(&layout) {
+            true => Ok(()),
+            false => {
+                Err(Error::damaged(format!("the counts of byte {} are inconsistent", column.byte)))
+            }
         })
     }
 
-    /// Checks a layer, and shows `visit` each part of a phrase with its position.
-    fn walk(&self, depth: usize, visit: Visit) -> Option<()> {
-        self.kernel.entry::<Walk, _, _, _>().call(self, (depth, visit))
-    }
-
-    /// Goes from the pool up, so each text is checked against one that is known to be right.
-    fn check_counts(&self, twins: &Twins) -> Option<()> {
-        if twins.total == 0 {
-            // The pool may hold letters that no phrase reads, but only ones that the text has too.
-            let mut letters = (0..self.pool.length).map(|at| self.pool.region(at).letter(at));
-            return letters.all(|letter| letter != Some(twins.byte)).then_some(());
-        }
-        let mut total = 0;
-        let mut depth = self.layers.len();
-        for start in (0..self.pool.length).step_by(BLOCK as usize) {
-            let mut letters = [0; BLOCK as usize];
-            let letters = &mut letters[..BLOCK.min(self.pool.length - start) as usize];
-            self.extract(depth, start, letters)?;
-            let count = letters.iter().filter(|&&letter| letter == twins.byte).count() as u64;
-            total =
-                self.check_part(twins, depth, start..start + letters.len() as u64, total, count)?;
-        }
-        while depth > 0 {
-            let (below, total_below) = (depth, total);
-            let rank_below = |position| match position == self.length(below) {
-                true => Some(total_below),
-                false => self.rank(twins, below, position),
-            };
-            (depth, total) = (depth - 1, 0);
-            self.walk(depth, &mut |start, Phrase { length, target }| {
-                let count = rank_below(target + length)?.checked_sub(rank_below(target)?)?;
-                total = self.check_part(twins, depth, start..start + length, total, count)?;
+    /// The checked phrases and the pool, as they were before they were encoded.
+    pub(super) fn layout(&self) -> Result<Layout, Error> {
+        let mut layers = Vec::new();
+        for (depth, layer) in self.layers.iter().enumerate() {
+            let mut phrases: Vec<Phrase> = Vec::new();
+            self.walk(depth, &mut |number, part| {
+                let count = phrases.len() as u64;
+                match phrases.last_mut() {
+                    Some(last)
+                        if number + 1 == count && last.target + last.length == part.target =>
+                    {
+                        last.length += part.length;
+                    }
+                    _ if number == count => phrases.push(part),
+                    _ => return None,
+                }
                 Some(())
             })?;
+            if phrases.len() as u64 != layer.phrase_count() {
+                return Err(inconsistent(depth));
+            }
+            layers.push(phrases);
         }
-        (total == twins.total).then_some(())
+        let (mut pool, split) = (vec![0; self.pool.length as usize], self.pool.split() as usize);
+        let (first, second) = pool.split_at_mut(split);
+        for (start, region) in [(0, first), (split as u64, second)] {
+            self.extract(layers.len(), start, region).ok_or_else(Error::stray_phrase)?;
+        }
+        Ok(Layout { layers, pool, split })
     }
 
-    /// Checks both ends of a part that has `count` occurrences after `before` others, and adds up.
-    fn check_part(
-        &self,
-        twins: &Twins,
-        depth: usize,
-        part: std::ops::Range<u64>,
-        before: u64,
-        count: u64,
-    ) -> Option<u64> {
-        let is_found = |occurrence| {
-            self.select(twins, depth, occurrence).is_some_and(|position| {
-                let mut letter = [0];
-                part.contains(&position)
-                    && self.rank(twins, depth, position) == Some(occurrence)
-                    && self.extract(depth, position, &mut letter).is_some()
-                    && letter == [twins.byte]
-            })
-        };
-        let after = before.checked_add(count)?;
-        let is_sound = self.rank(twins, depth, part.start)? == before
-            && (count == 0 || is_found(before) && is_found(after - 1));
-        is_sound.then_some(after)
+    /// Checks a layer, and shows `visit` each part of a phrase with the phrase's number.
+    fn walk(&self, depth: usize, visit: Visit) -> Result<(), Error> {
+        let walk = self.kernel.entry::<Walk, _, _, _>();
+        walk.call(self, (depth, visit)).ok_or_else(|| inconsistent(depth))
     }
+}
+
+fn inconsistent(depth: usize) -> Error {
+    Error::damaged(format!("the phrases of layer {} are inconsistent", depth + 1))
 }
 
 type Visit<'a> = &'a mut dyn FnMut(u64, Phrase) -> Option<()>;
@@ -110,7 +92,7 @@ impl Routine<Engine, (usize, Visit<'_>), Option<()>> for Walk {
                 && layer.find(simd, position)? == current
                 && layer.find(simd, end - 1)? == current;
             is_sound.then_some(())?;
-            visit(position, Phrase { length: part, target })?;
+            visit(current, Phrase { length: part, target })?;
             (phrase, position) = (next, end);
         });
         Some(())

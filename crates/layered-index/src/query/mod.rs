@@ -5,6 +5,7 @@ mod batch;
 mod check;
 mod extract;
 mod rank;
+mod select;
 
 use succinct_child::kernel::{Entry, Kernel};
 

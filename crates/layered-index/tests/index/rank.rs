@@ -1,8 +1,8 @@
 //! Rank and select equal counting in the text.
 
-use grammar_core::Grammar;
 use grammar_core::testing::strategies::byte_grammar;
 use grammar_core::testing::{config, families};
+use grammar_core::{Grammar, Run};
 use layered_index::{Error, Kernel, Target};
 use proptest::prelude::*;
 
@@ -56,4 +56,44 @@ fn counts_reach_two_to_the_sixty() {
     assert_eq!(index.select(b'b', (1 << 40) - 1).unwrap(), (1 << 60) - 1);
     assert_eq!(index.select(b'z', 0).unwrap(), 1 << 60);
     assert!(index.rank(b'\n', 0).unwrap_err().to_string().contains("'\\n' has no rank"));
+}
+
+#[test]
+fn counts_pass_sixteen_bits_and_bursts_mislead_no_guess() {
+    // Long stretches without a letter, and long ones of nothing else, make guesses far off.
+    let mut rng = fastrand::Rng::with_seed(3);
+    let mut builder = grammar_core::Builder::new();
+    let letters = b"abc".map(|letter| builder.terminal(letter.into()).unwrap());
+    let words: Vec<_> = (0..20)
+        .map(|_| builder.rule((0..40).map(|_| letters[rng.usize(..3)])).unwrap())
+        .chain(letters)
+        .collect();
+    let runs = (0..60).map(|i| match i % 20 {
+        7 => Run::new(letters[i / 20 % 2], 70_000),
+        _ => Run::new(words[rng.usize(..words.len())], rng.u64(1..30)),
+    });
+    let start = builder.rule(runs).unwrap();
+    let grammar = builder.finish(start).unwrap();
+    for target in [Target::Layers(0), Target::Layers(1), Target::Layers(2), PROFILES[2]] {
+        check(&grammar, target, b"ac");
+    }
+}
+
+#[test]
+fn entries_of_every_size_count_alike() {
+    for bits in (8..=40).step_by(4) {
+        // A period is 999 a's and a b.
+        let grammar = families::nested_runs(1 << bits, 999);
+        let index = build_ranked(&grammar, Target::default(), b"ab").unwrap();
+        index.verify().unwrap();
+        let mut rng = fastrand::Rng::with_seed(bits);
+        for _ in 0..300 {
+            let (period, offset) = (rng.u64(..1 << bits), rng.u64(..999));
+            let (position, rank) = (1000 * period + offset, 999 * period + offset);
+            assert_eq!(index.rank(b'a', position).unwrap(), rank);
+            assert_eq!(index.select(b'a', rank).unwrap(), position);
+            assert_eq!(index.rank(b'b', position).unwrap(), period);
+            assert_eq!(index.select(b'b', period).unwrap(), 1000 * period + 999);
+        }
+    }
 }

@@ -4,6 +4,7 @@ use std::arch::x86_64::*;
 use std::array;
 use std::mem::transmute;
 
+use super::portable::Portable;
 use super::{Kernel, LANES, Routine, Set, Simd, Unpacker, sealed};
 
 /// Proof of the features of [`has_avx2`], and with `WIDE` of those of [`has_avx512`].
@@ -199,6 +200,10 @@ impl<const WIDE: bool> Simd for Avx<WIDE> {
 
     #[inline(always)]
     fn select_bit(self, word: u64, rank: u64) -> Option<u64> {
+        if !WIDE {
+            // On AMD's CPUs before Zen 3, which have AVX2, a deposit takes hundreds of cycles.
+            return Portable.select_bit(word, rank);
+        }
         // SAFETY: `self` proves BMI2.
         let bit = unsafe { _pdep_u64(1 << (rank % 64), word) };
         (rank < 64 && bit != 0).then(|| bit.trailing_zeros().into())
