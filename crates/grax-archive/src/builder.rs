@@ -3,15 +3,14 @@
 use std::io::{self, BufRead, Read};
 use std::{fmt, mem};
 
-use grammar_compress::Compressor;
 use layered_index::{BuildOptions, Index};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::fasta::{HEAD_BYTES, Parser};
-use crate::format::case::CaseWriter;
 use crate::format::kind;
-use crate::format::layout::LayoutWriter;
 use crate::format::table::TableWriter;
+use crate::oddity::Oddity;
+use crate::parts::Parts;
 use crate::{Archive, Error, name};
 
 /// A reader that holds a whole file is still taken in pieces, which bounds the copy of its bases.
@@ -28,26 +27,6 @@ pub enum Format {
     Fasta,
 }
 
-/// What the inputs are taken apart into.
-#[derive(Default)]
-pub(crate) struct Parts {
-    text: Compressor,
-    text_hash: Xxh3Default,
-    /// The length of the text so far.
-    pub(crate) length: u64,
-    pub(crate) records: TableWriter<1>,
-    pub(crate) layout: LayoutWriter,
-    pub(crate) case: CaseWriter,
-}
-
-impl Parts {
-    pub(crate) fn append(&mut self, text: &[u8]) -> Result<(), Error> {
-        self.text_hash.update(text);
-        self.length += text.len() as u64;
-        Ok(self.text.push(text)?)
-    }
-}
-
 /// Collects inputs for an [`Archive`].
 ///
 /// Memory follows the distinct content, plus about 20 bytes for each record. The archive depends
@@ -59,6 +38,7 @@ pub struct Builder {
     input_bytes: u64,
     /// The hash of all input. It is that of the text, and not kept, until some input is FASTA.
     input_hash: Option<Xxh3Default>,
+    oddity: Option<Oddity>,
     has_failed: bool,
 }
 
@@ -80,6 +60,7 @@ impl Builder {
         }
         let name = name.as_ref();
         name::check_length(name)?;
+        self.oddity = None;
         match format {
             Format::Raw => self.add_raw(name, &mut reader)?,
             Format::Fasta => self.add_fasta(&mut reader)?,
@@ -109,7 +90,18 @@ impl Builder {
             hash.update(piece);
             parser.push(piece)
         })?;
-        parser.finish()
+        self.oddity = parser.finish()?;
+        Ok(())
+    }
+
+    /// What is likely wrong with the input that was added last, if that was FASTA.
+    pub fn oddity(&self) -> Option<&Oddity> {
+        self.oddity.as_ref()
+    }
+
+    /// The bytes of all inputs so far.
+    pub fn input_bytes(&self) -> u64 {
+        self.input_bytes
     }
 
     /// For each name that several records have, the number of the first of them.

@@ -7,9 +7,6 @@ use layered_index::Index;
 use crate::Error;
 use crate::format::table::Row;
 
-/// The most records, and the most input files, in an archive.
-pub const MAX_RECORDS: u64 = u32::MAX as u64;
-
 /// A FASTA sequence, or an input that is not FASTA.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -57,6 +54,11 @@ pub struct InputFile {
 impl InputFile {
     pub(crate) fn new(Row { name, spans: [records, layout, bytes] }: Row<3>) -> Self {
         Self { name, size: bytes.end - bytes.start, records, layout }
+    }
+
+    /// Whether it is one record with all of its bytes, and was not read as FASTA.
+    pub fn is_raw(&self) -> bool {
+        self.layout.is_empty() && !self.records.is_empty()
     }
 
     pub(crate) fn of_record(number: u64, record: Record) -> Self {

@@ -2,8 +2,8 @@
 
 use std::io;
 
-use crate::fasta::MAX_PREAMBLE;
-use crate::{Escaped, MAX_NAME_BYTES, MAX_RECORDS};
+use crate::escape::Escaped;
+use crate::limits::{MAX_NAME_BYTES, MAX_PREAMBLE, MAX_RECORDS};
 
 /// Why an archive cannot be built or read. The caller knows the file's name; this does not.
 #[derive(Debug, thiserror::Error)]

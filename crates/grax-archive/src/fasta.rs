@@ -1,13 +1,14 @@
 //! Takes a FASTA file apart into names, bases and layout, wherever the pieces of the input end.
 
-use crate::builder::Parts;
+use crate::error::{Error, NotFasta};
 use crate::format::layout::MAX_TEXT;
-use crate::{Error, MAX_NAME_BYTES, NotFasta, name};
+use crate::limits::{MAX_NAME_BYTES, MAX_PREAMBLE};
+use crate::name;
+use crate::oddity::{Oddity, OddityKind};
+use crate::parts::Parts;
 
 /// The bytes from which the encoding and the line ends are told.
 pub(crate) const HEAD_BYTES: u64 = 1 << 16;
-/// The most text before the first header, so that a large file of another kind is refused early.
-pub(crate) const MAX_PREAMBLE: u64 = 16 << 20;
 
 #[derive(Clone, Copy, PartialEq)]
 enum State {
@@ -16,8 +17,10 @@ enum State {
     /// In the blanks after `>`.
     BeforeName,
     Name,
-    /// In a description, a comment or a line before the first header.
+    /// In a description or a comment.
     Text,
+    /// In a line before the first header that is no comment.
+    Skipped,
     Bases,
     /// In the invisible bytes after some bases.
     Gap,
@@ -37,6 +40,12 @@ pub(crate) struct Parser<'a> {
     gap: Vec<u8>,
     /// The bases of this piece.
     bases: Vec<u8>,
+    /// The bytes from the next `>` to the end of this piece. More than are left means unknown.
+    from_mark: usize,
+    line: u64,
+    /// The first oddity before the first header, and the first after it.
+    skipped: Option<Oddity>,
+    oddity: Option<Oddity>,
 }
 
 impl<'a> Parser<'a> {
@@ -58,10 +67,15 @@ impl<'a> Parser<'a> {
             width: 0,
             gap: Vec::new(),
             bases: Vec::new(),
+            from_mark: 0,
+            line: 1,
+            skipped: None,
+            oddity: None,
         })
     }
 
     pub(crate) fn push(&mut self, mut bytes: &[u8]) -> Result<(), Error> {
+        self.from_mark = usize::MAX;
         while !bytes.is_empty() {
             bytes = &bytes[self.advance(bytes)?..];
         }
@@ -71,25 +85,30 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    pub(crate) fn finish(mut self) -> Result<(), Error> {
+    /// Returns the oddity that matters most: one that changes a record comes before skipped text.
+    pub(crate) fn finish(mut self) -> Result<Option<Oddity>, Error> {
         match self.state {
             State::BeforeName | State::Name => self.parts.layout.name()?,
             State::Bases | State::Gap => self.end_line()?,
-            State::LineStart | State::Text => {}
+            State::LineStart | State::Text | State::Skipped => {}
         }
         if self.name.is_none() && self.preamble_start.is_some() {
             return Err(NotFasta::NoHeader.into());
         }
         self.end_record()?;
         self.parts.layout.end_record()?;
-        Ok(self.parts.case.close(self.parts.length)?)
+        self.parts.case.close(self.parts.length)?;
+        Ok(self.oddity.or(self.skipped))
     }
 
     /// Takes some of `bytes` or changes the state, and returns how many it took.
     fn advance(&mut self, bytes: &[u8]) -> Result<usize, Error> {
         let first = bytes[0];
         let (taken, state) = match self.state {
-            State::LineStart if !first.is_ascii_graphic() => (self.text(&[first])?, self.state),
+            State::LineStart if !first.is_ascii_graphic() => {
+                self.note_invisible(first);
+                (self.text(&[first])?, self.state)
+            }
             State::LineStart if first == b'>' => {
                 self.end_record()?;
                 self.name = Some(Vec::new());
@@ -99,19 +118,24 @@ impl<'a> Parser<'a> {
                 if (*self.preamble_start.get_or_insert(first), first) == (b'@', b'+') {
                     return Err(NotFasta::Fastq.into());
                 }
-                (0, State::Text)
+                (0, if matches!(first, b';' | b'#') { State::Text } else { State::Skipped })
             }
             State::LineStart if first == b';' => (0, State::Text),
             State::BeforeName if is_space(first) && first != self.line_end => {
                 (self.text(&[first])?, State::BeforeName)
             }
             State::BeforeName | State::Name => self.read_name(bytes)?,
-            State::Text => match memchr::memchr(self.line_end, bytes) {
-                Some(end) => (self.text(&bytes[..=end])?, State::LineStart),
-                None => (self.text(bytes)?, State::Text),
-            },
+            State::Text | State::Skipped => {
+                let end = memchr::memchr(self.line_end, bytes);
+                let text = end.map_or(bytes, |end| &bytes[..=end]);
+                if self.state == State::Skipped {
+                    self.note_skipped(text);
+                }
+                (self.text(text)?, if end.is_some() { State::LineStart } else { self.state })
+            }
             State::LineStart | State::Bases => {
                 let count = count_visible(bytes);
+                self.note_marks(bytes, count);
                 self.bases.extend_from_slice(&bytes[..count]);
                 self.width += count as u64;
                 (count, if count < bytes.len() { State::Gap } else { State::Bases })
@@ -121,6 +145,7 @@ impl<'a> Parser<'a> {
                 (0, State::Bases)
             }
             State::Gap => {
+                self.note_invisible(first);
                 self.gap.push(first);
                 if first == self.line_end || self.gap.len() == MAX_TEXT {
                     self.end_line()?;
@@ -129,7 +154,37 @@ impl<'a> Parser<'a> {
             }
         };
         self.state = state;
+        self.line += u64::from(state == State::LineStart && bytes[taken - 1] == self.line_end);
         Ok(taken)
+    }
+
+    /// Notes a `>` among the first `count` of `bytes`, with one search for many lines.
+    fn note_marks(&mut self, bytes: &[u8], count: usize) {
+        if self.from_mark > bytes.len() {
+            self.from_mark = memchr::memchr(b'>', bytes).map_or(0, |mark| bytes.len() - mark);
+        }
+        if self.from_mark > bytes.len() - count {
+            self.oddity.get_or_insert(Oddity { line: self.line, kind: OddityKind::JoinedHeader });
+        }
+    }
+
+    fn note_invisible(&mut self, byte: u8) {
+        if byte != self.line_end && self.oddity.is_none() && self.name.is_some() {
+            let kind = OddityKind::of_invisible(byte, &self.bases);
+            self.oddity = kind.map(|kind| Oddity { line: self.line, kind });
+        }
+    }
+
+    fn note_skipped(&mut self, text: &[u8]) {
+        const SHOWN: usize = 40;
+        let kind = OddityKind::Skipped { bytes: 0, start: Vec::new() };
+        let Oddity { line, kind } = self.skipped.get_or_insert(Oddity { line: self.line, kind });
+        let OddityKind::Skipped { bytes, start } = kind else { return };
+        *bytes += text.len() as u64;
+        if *line == self.line {
+            let shown = text.iter().filter(|byte| !b"\r\n".contains(byte));
+            start.extend(shown.take(SHOWN - start.len()));
+        }
     }
 
     fn read_name(&mut self, bytes: &[u8]) -> Result<(usize, State), Error> {

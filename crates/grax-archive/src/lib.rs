@@ -30,24 +30,34 @@
 //! An archive cannot be changed. It has at most [`MAX_RECORDS`] records, with names of at most
 //! [`MAX_NAME_BYTES`] bytes, and a FASTA file's first header must start within 16 MiB. Records,
 //! lines and descriptions may have any length. Only the names and bytes of files are kept, not their
-//! times or permissions. Inputs are taken as they are, so decompress them first.
+//! times or permissions. Inputs are taken as they are; `grax-input` walks folders and decompresses.
 #![forbid(unsafe_code)]
 
 mod archive;
 mod builder;
 mod entry;
 mod error;
+mod escape;
 mod extract;
 mod fasta;
 mod format;
+mod limits;
 mod name;
+mod oddity;
+mod packing;
+mod parts;
 mod region;
 mod restore;
+mod unread;
 
 pub use archive::Archive;
 pub use builder::{Builder, Format};
-pub use entry::{InputFile, MAX_RECORDS, Record};
+pub use entry::{InputFile, Record};
 pub use error::{Error, NotFasta};
+pub use escape::Escaped;
 pub use extract::{Style, reverse_complement};
-pub use name::{Escaped, MAX_NAME_BYTES};
+pub use limits::{MAX_NAME_BYTES, MAX_RECORDS};
+pub use oddity::{Oddity, OddityKind};
+pub use packing::Packing;
 pub use region::{BedLine, Cut, Region};
+pub use unread::Unread;

@@ -3,12 +3,18 @@
 use anyhow::{Context, Result, anyhow};
 use grax_archive::{Archive, Error, Escaped};
 
-use crate::index_file::IndexFile;
+use crate::index_file::{IndexArgs, IndexFile};
 
 /// An open archive, and what messages call it.
 pub(crate) struct ArchiveFile {
     pub(crate) archive: Archive,
     pub(crate) name: String,
+}
+
+impl IndexArgs {
+    pub(crate) fn open_archive(&self) -> Result<ArchiveFile> {
+        ArchiveFile::new(self.open()?)
+    }
 }
 
 impl ArchiveFile {

@@ -1,8 +1,9 @@
 //! Kinds of argument that several commands take.
 
 use std::fmt;
+use std::num::NonZeroUsize;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 
 /// Bad usage that only shows after the arguments are parsed. It ends the program with status 2.
 #[derive(Debug)]
@@ -24,11 +25,14 @@ pub(crate) struct Threads {
 }
 
 impl Threads {
+    pub(crate) fn count(&self) -> Option<NonZeroUsize> {
+        NonZeroUsize::new(self.threads?.into())
+    }
+
     /// Starts the pool that the libraries work on.
     pub(crate) fn start(&self) -> Result<()> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
-        pool.build_global()
-            .map_err(|error| anyhow!("cannot start the threads: {error}; try a smaller --threads"))
+        Ok(pool.build_global().map_err(|error| grax_input::Error::Threads(error.to_string()))?)
     }
 }
 

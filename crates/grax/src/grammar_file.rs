@@ -116,7 +116,7 @@ impl Destination {
             }
             _ => vec![self.output.clone()],
         };
-        let outputs = paths.iter().map(|path| Output::open(path, inputs)).collect::<Result<_>>()?;
+        let outputs = paths.iter().map(|path| output::open(path, inputs)).collect::<Result<_>>()?;
         Ok(GrammarOutput { format, outputs })
     }
 }
@@ -130,7 +130,7 @@ impl GrammarOutput {
     pub(crate) fn write(self, grammar: &Grammar) -> Result<()> {
         let name = self.outputs[0].name().to_owned();
         let mut writers: Vec<_> =
-            self.outputs.into_iter().map(Output::begin).collect::<Result<_>>()?;
+            self.outputs.into_iter().map(Output::begin).collect::<Result<_, _>>()?;
         let written = match (self.format, &mut writers[..]) {
             (Format::Slg, [out]) => grammar_io::write_slg(grammar, out),
             (Format::MrRePair, [out]) => grammar_io::write_mr_repair(grammar, out),

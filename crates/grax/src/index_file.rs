@@ -5,10 +5,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use layered_index::Index;
 
-use crate::archive_file::ArchiveFile;
 use crate::args::{UsageError, spell_byte};
 use crate::input::{self, Input, is_dash};
-use crate::output::{self, refuse_input_as_output};
+use crate::output;
 use crate::report::count;
 
 #[derive(clap::Args)]
@@ -34,10 +33,6 @@ impl IndexArgs {
         );
         self.open()
     }
-
-    pub(crate) fn open_archive(&self) -> Result<ArchiveFile> {
-        ArchiveFile::new(self.open()?)
-    }
 }
 
 /// An open index, and what messages call it.
@@ -49,7 +44,7 @@ pub(crate) struct IndexFile {
 
 impl IndexFile {
     pub(crate) fn open(path: &Path, verify: bool) -> Result<Self> {
-        refuse_input_as_output(path, Path::new("-"))?;
+        grax_input::refuse_input_as_output([path], Path::new("-"))?;
         let name = input::name(path);
         ensure!(!path.is_dir(), "{name}: this is a folder, not an index");
         let index = if is_dash(path) {

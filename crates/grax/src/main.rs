@@ -14,11 +14,11 @@ mod commands;
 mod grammar_file;
 mod index_file;
 mod input;
-mod line_reader;
 mod output;
 mod progress;
 mod queries;
 mod report;
+mod signals;
 
 use std::io;
 use std::process::ExitCode;
@@ -34,13 +34,20 @@ fn main() -> ExitCode {
         Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
             report::note(format_args!("grax: {error:#}"));
-            ExitCode::from(if error.is::<UsageError>() { 2 } else { 1 })
+            ExitCode::from(if is_usage(&error) { 2 } else { 1 })
         }
     }
 }
 
 /// Whether the reader has seen enough, as `head` does.
 fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
+    let mut causes = error.chain().filter_map(|cause| match cause.downcast_ref() {
+        Some(error) => grax_input::Error::io_error(error),
+        None => cause.downcast_ref::<io::Error>(),
+    });
     causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
+}
+
+fn is_usage(error: &anyhow::Error) -> bool {
+    error.is::<UsageError>() || error.downcast_ref().is_some_and(grax_input::Error::is_usage)
 }

@@ -1,8 +1,46 @@
 //! Progress on standard error. Nothing is drawn unless that is a terminal.
 
+use std::cell::RefCell;
+use std::ops::ControlFlow;
 use std::time::Duration;
 
+use grax_input::{Progress, Stage, Warning};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::report;
+
+const SPINNER: &str = "{msg} {spinner} {elapsed}";
+
+/// Shows the callbacks of a build. Dropping it clears the bar.
+#[derive(Default)]
+pub(crate) struct Display {
+    shown: RefCell<Option<(Stage, ProgressBar)>>,
+}
+
+impl Display {
+    pub(crate) fn warn(&self, warning: &Warning) {
+        match &*self.shown.borrow() {
+            Some((_, bar)) => bar.suspend(|| report::warn(warning)),
+            None => report::warn(warning),
+        }
+    }
+
+    pub(crate) fn show(&self, progress: Progress) -> ControlFlow<()> {
+        let mut shown = self.shown.borrow_mut();
+        shown.take_if(|(stage, _)| *stage != progress.stage);
+        let (_, bar) = shown.get_or_insert_with(|| {
+            let bar = match progress.stage {
+                Stage::Listing => start("listing", None, SPINNER),
+                Stage::Reading => bytes("compressing", progress.total),
+                Stage::Writing => ProgressBar::hidden(),
+                _ => start("indexing", None, SPINNER),
+            };
+            (progress.stage, bar)
+        });
+        bar.set_position(progress.read);
+        ControlFlow::Continue(())
+    }
+}
 
 /// A bar that counts bytes, out of `total` if that is known. Dropping it clears it.
 pub(crate) fn bytes(task: &'static str, total: Option<u64>) -> ProgressBar {
@@ -15,7 +53,7 @@ pub(crate) fn bytes(task: &'static str, total: Option<u64>) -> ProgressBar {
 
 /// Runs `work` beside a spinner.
 pub(crate) fn spin<T>(task: &'static str, work: impl FnOnce() -> T) -> T {
-    let _spinner = start(task, None, "{msg} {spinner} {elapsed}");
+    let _spinner = start(task, None, SPINNER);
     work()
 }
 

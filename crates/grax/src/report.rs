@@ -13,6 +13,10 @@ pub(crate) fn note(message: impl Display) {
     let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
 }
 
+pub(crate) fn warn(message: impl Display) {
+    note(format_args!("grax: warning: {message}"));
+}
+
 /// Prints labels and their values in two columns.
 pub(crate) fn table(rows: &[(String, String)]) -> Result<()> {
     let width = rows.iter().map(|(label, _)| label.len()).max().unwrap_or(0);

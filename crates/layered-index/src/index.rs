@@ -97,27 +97,9 @@ impl Index {
     }
 
     /// Writes the file under a temporary name, syncs it and renames it, so that `path` always holds
-    /// either the earlier file or this one. That keeps its permissions, and a link to it stays a link.
+    /// either the earlier file or this one. It keeps its mode and owner, and a link stays a link.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let path = std::fs::canonicalize(&path).or_else(|_| std::path::absolute(&path))?;
-        let folder = path.parent().unwrap_or(&path);
-        let mut builder = tempfile::Builder::new();
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let mut file = builder.prefix(".grax-").tempfile_in(folder)?;
-        if let Ok(earlier) = path.metadata() {
-            if !earlier.is_file() {
-                return Err(std::io::Error::other("the path is not a regular file").into());
-            }
-            // Some file systems have no permissions to set.
-            file.as_file().set_permissions(earlier.permissions()).ok();
-        }
-        file.write_all(self.as_bytes())?;
-        file.as_file().sync_all()?;
-        file.persist(&path).map_err(|failure| failure.error)?;
-        // This makes the rename outlast a power cut, where a folder can be synced.
-        std::fs::File::open(folder).and_then(|folder| folder.sync_all()).ok();
-        Ok(())
+        Ok(grax_write::replace(path, self.as_bytes())?)
     }
 
     /// The length of the text.

@@ -98,7 +98,10 @@ fn a_truncated_or_damaged_stream_gives_no_archive(sandbox: &Sandbox) {
             refused(&stream[..length], "stream is truncated");
         }
         refused(&stream.repeat(2)[..stream.len() + 12], "stream is truncated");
-        refused(&[&stream, &b"and some more bytes"[..]].concat(), "stream is damaged");
+        refused(
+            &[&stream, &b"and some more bytes"[..]].concat(),
+            "whole, but 19 other bytes follow",
+        );
         let mut flipped = stream.clone();
         flipped[stream.iter().position(|&byte| byte == b'G').unwrap_or(22)] ^= 1;
         refused(&flipped, "stream is damaged");
@@ -112,7 +115,7 @@ fn a_false_signature_says_how_to_store_the_file(sandbox: &Sandbox) {
     }
     // A stream that has given content is what it seems, and storing it raw would hide the damage.
     sandbox.write("data", [&from_hex(STREAMS[0].1), &b"and some more bytes"[..]].concat());
-    assert!(!sandbox.grax("build data -o out").fails(1, &["damaged"]).stderr().contains("raw"));
+    assert!(!sandbox.grax("build data -o out").fails(1, &["is whole"]).stderr().contains("raw"));
 }
 
 fn a_long_window_needs_only_memory(sandbox: &Sandbox) {

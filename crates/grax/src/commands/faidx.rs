@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use grax_archive::{BedLine, Cut, Error, Escaped, Region, Style};
+use grax_input::Lines;
 
 use crate::archive_file::ArchiveFile;
 use crate::args::UsageError;
 use crate::index_file::IndexArgs;
 use crate::input::{self, is_dash};
-use crate::line_reader::LineReader;
-use crate::output::{self, Output, Writer};
+use crate::output::{self, Writer};
 use crate::report::{count, note};
 
 /// Print regions as FASTA, as `samtools faidx` does
@@ -76,7 +76,7 @@ impl Args {
         let inputs: Vec<_> = inputs.into_iter().flatten().cloned().collect();
         let dashes = inputs.iter().filter(|path| is_dash(path)).count();
         ensure!(dashes < 2, UsageError("standard input can be read only once"));
-        let (output, file) = (Output::open(&self.output, &inputs)?, self.index.open_archive()?);
+        let (output, file) = (output::open(&self.output, &inputs)?, self.index.open_archive()?);
         if inputs.len() == 1 && self.regions.is_empty() {
             note("grax: no region was given; `grax list` shows what a .fai file would");
             return Ok(());
@@ -123,8 +123,8 @@ struct Printer<'a> {
 
 impl Printer<'_> {
     fn region_file(&mut self, path: &Path) -> Result<()> {
-        let mut lines = LineReader::open(path)?;
-        while lines.advance(|| Ok(self.out.flush()?))? {
+        let mut lines = Lines::open(path)?;
+        while lines.advance(|| self.out.flush())? {
             if let Some(region) = self.file.archive.region_on_line(lines.line()).transpose() {
                 self.print(lines.line().trim_ascii(), region, Some(&lines))?;
             }
@@ -133,8 +133,8 @@ impl Printer<'_> {
     }
 
     fn bed_file(&mut self, path: &Path) -> Result<()> {
-        let (mut lines, mut title) = (LineReader::open(path)?, Vec::new());
-        while lines.advance(|| Ok(self.out.flush()?))? {
+        let (mut lines, mut title) = (Lines::open(path)?, Vec::new());
+        while lines.advance(|| self.out.flush())? {
             if let Some(bed) = BedLine::parse(lines.line()).with_context(|| lines.place())? {
                 bed.name.clone_into(&mut title);
                 write!(title, ":{}-{}", bed.start.saturating_add(1), bed.end)?;
@@ -149,7 +149,7 @@ impl Printer<'_> {
         &mut self,
         title: &[u8],
         region: Result<Region, Error>,
-        source: Option<&LineReader>,
+        source: Option<&Lines>,
     ) -> Result<()> {
         for part in [b">", title, self.mark.as_bytes(), b"\n"] {
             self.out.write_all(part)?;

@@ -49,7 +49,7 @@ impl Args {
         let output = self.destination.open(slice::from_ref(&self.input))?;
         self.threads.start()?;
         let grammar = match self.method {
-            Method::Chunked => Ok(input.compress()?),
+            Method::Chunked => Ok(input::compress(input, &self.input)?),
             Method::Repair => {
                 let text = input.read_all()?;
                 progress::spin("compressing", || repair(&text))

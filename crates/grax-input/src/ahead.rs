@@ -8,7 +8,7 @@ use std::{mem, thread};
 const PIECE_BYTES: usize = 4 << 20;
 
 /// Holds one piece while a thread reads the next. A short piece is the last.
-pub(super) struct ReadAhead {
+pub(crate) struct ReadAhead {
     piece: Vec<u8>,
     taken: usize,
     is_last: bool,
@@ -17,7 +17,7 @@ pub(super) struct ReadAhead {
 }
 
 impl ReadAhead {
-    pub(super) fn start(mut reader: Box<dyn Read + Send>) -> io::Result<Self> {
+    pub(crate) fn start(mut reader: Box<dyn Read + Send>) -> io::Result<Self> {
         let (send_full, full) = mpsc::channel();
         let (empty, take_empty) = mpsc::channel();
         // The thread is never joined, so that an error here need not wait for a stalled pipe.

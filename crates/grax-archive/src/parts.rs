@@ -1,0 +1,29 @@
+//! The text, names, layout and case of an archive while it is built.
+
+use grammar_compress::Compressor;
+use xxhash_rust::xxh3::Xxh3Default;
+
+use crate::error::Error;
+use crate::format::case::CaseWriter;
+use crate::format::layout::LayoutWriter;
+use crate::format::table::TableWriter;
+
+/// What the inputs are taken apart into.
+#[derive(Default)]
+pub(crate) struct Parts {
+    pub(crate) text: Compressor,
+    pub(crate) text_hash: Xxh3Default,
+    /// The length of the text so far.
+    pub(crate) length: u64,
+    pub(crate) records: TableWriter<1>,
+    pub(crate) layout: LayoutWriter,
+    pub(crate) case: CaseWriter,
+}
+
+impl Parts {
+    pub(crate) fn append(&mut self, text: &[u8]) -> Result<(), Error> {
+        self.text_hash.update(text);
+        self.length += text.len() as u64;
+        Ok(self.text.push(text)?)
+    }
+}

@@ -1,0 +1,119 @@
+//! What can go wrong between paths and an archive.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use grax_write::output_name;
+
+use crate::name::name;
+
+/// The remedy for a file that is not what its name or its first bytes say.
+pub(crate) const USE_RAW: &str = "--format raw stores the bytes as they are";
+
+/// Why a build failed or an input cannot be read. Each message is whole: it has the file's name,
+/// the cause and any remedy.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An input cannot be opened, read or decompressed.
+    #[error("{}: {cause}", name(.path))]
+    Read {
+        /// The input.
+        path: PathBuf,
+        /// What went wrong.
+        cause: io::Error,
+    },
+    /// An input cannot become records.
+    #[error("{}: {cause}{}", name(.path), remedy(.cause))]
+    Content {
+        /// The input.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: grax_archive::Error,
+    },
+    /// A line of a list cannot be used.
+    #[error("{}: line {line}: {cause}", name(.path))]
+    Line {
+        /// The list.
+        path: PathBuf,
+        /// The number of the line, from 1.
+        line: u64,
+        /// What is wrong with it.
+        cause: io::Error,
+    },
+    /// The inputs were read, but no index can be made of them.
+    #[error("{inputs}: {cause}")]
+    Index {
+        /// The name of the only input, or their number.
+        inputs: String,
+        /// What went wrong.
+        cause: grax_archive::Error,
+    },
+    /// The output cannot be written. The message has its name.
+    #[error(transparent)]
+    Write(io::Error),
+    /// Writing the output would destroy an input.
+    #[error(
+        "{}: the output is the same file as the input ({}); choose another output",
+        output_name(.output), name(.input)
+    )]
+    OutputIsInput {
+        /// The output.
+        output: PathBuf,
+        /// The input.
+        input: PathBuf,
+    },
+    /// Writing the output would destroy a file that is no index.
+    #[error(
+        "{}: this file exists and is not an index; name another output, or replace it with --force",
+        name(.0)
+    )]
+    OutputExists(PathBuf),
+    /// The output is a terminal.
+    #[error("an index is binary; give -o a file or a pipe")]
+    OutputIsTerminal,
+    /// Several inputs are `-`.
+    #[error("standard input can be read only once")]
+    StdinTwice,
+    /// The list of inputs is empty.
+    #[error("no input was given")]
+    NoInput,
+    /// One of [`Options::exclude`](crate::Options::exclude) is no glob.
+    #[error("cannot exclude `{glob}`: {cause}")]
+    Glob {
+        /// The glob as it was given.
+        glob: String,
+        /// What is wrong with it.
+        cause: String,
+    },
+    /// The system has no more threads to give.
+    #[error("cannot start the threads: {0}; try a smaller --threads")]
+    Threads(String),
+    /// The progress callback asked to stop.
+    #[error("the build was cancelled")]
+    Cancelled,
+}
+
+impl Error {
+    /// The failed read or write behind this error, if there is one.
+    pub fn io_error(&self) -> Option<&io::Error> {
+        match self {
+            Self::Read { cause, .. } | Self::Line { cause, .. } | Self::Write(cause) => Some(cause),
+            _ => None,
+        }
+    }
+
+    /// Whether the arguments are wrong, whatever the files hold.
+    pub fn is_usage(&self) -> bool {
+        matches!(self, Self::OutputIsTerminal | Self::StdinTwice | Self::Glob { .. })
+    }
+
+    pub(crate) fn reading(path: &Path) -> impl Fn(io::Error) -> Self {
+        |cause| Self::Read { path: path.to_owned(), cause }
+    }
+}
+
+fn remedy(cause: &grax_archive::Error) -> String {
+    use grax_archive::Error::{NameTooLong, NotFasta};
+    if matches!(cause, NotFasta(_) | NameTooLong(_)) { format!("; {USE_RAW}") } else { "".into() }
+}

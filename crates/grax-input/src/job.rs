@@ -1,0 +1,139 @@
+//! Running a build on its own threads, while the caller's thread hears of it and may cancel it.
+
+use std::io::{self, Read};
+use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+use std::{panic, thread};
+
+use crate::error::Error;
+use crate::warning::Warning;
+
+const TICK: Duration = Duration::from_millis(50);
+
+/// How far a build has come.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What it is doing.
+    pub stage: Stage,
+    /// The bytes of input that it has read, before they were decompressed.
+    pub read: u64,
+    /// The bytes that there are to read, if that is known.
+    pub total: Option<u64>,
+}
+
+/// The parts of a build, in order.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Walking the folders.
+    #[default]
+    Listing,
+    /// Reading and compressing the inputs.
+    Reading,
+    /// Making the index.
+    Indexing,
+    /// About to write the output. This is the last chance to cancel.
+    Writing,
+}
+
+/// The working side's link to the caller.
+#[derive(Clone)]
+pub(crate) struct Job {
+    shared: Arc<Shared>,
+    /// `None` says that the work has ended.
+    warnings: Sender<Option<Warning>>,
+}
+
+#[derive(Default)]
+struct Shared {
+    progress: Mutex<Progress>,
+    is_cancelled: AtomicBool,
+}
+
+impl Job {
+    pub(crate) fn warn(&self, warning: Warning) {
+        // Nobody listens once the build is cancelled.
+        let _ = self.warnings.send(Some(warning));
+    }
+
+    pub(crate) fn progress(&self) -> MutexGuard<'_, Progress> {
+        self.shared.progress.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        let is_cancelled = self.shared.is_cancelled.load(Ordering::Relaxed);
+        if is_cancelled { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    /// A reader whose bytes count as progress, and that fails once the build is cancelled.
+    pub(crate) fn watch<R: Read>(&self, reader: R) -> Watched<R> {
+        Watched { reader, job: self.clone() }
+    }
+}
+
+pub(crate) struct Watched<R> {
+    reader: R,
+    job: Job,
+}
+
+impl<R: Read> Read for Watched<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.job.check().map_err(io::Error::other)?;
+        let count = self.reader.read(buffer)?;
+        self.job.progress().read += count as u64;
+        Ok(count)
+    }
+}
+
+/// Runs `work` in a new rayon pool, and the callbacks on this thread.
+///
+/// Cancelling does not wait for the work, which may be stalled on a pipe. So `work` must not write.
+pub(crate) fn run<T: Send + 'static>(
+    threads: Option<NonZeroUsize>,
+    work: impl FnOnce(&Job) -> Result<T, Error> + Send + 'static,
+    mut on_warning: impl FnMut(Warning),
+    mut on_progress: impl FnMut(Progress) -> ControlFlow<()>,
+) -> Result<T, Error> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from)).build();
+    let pool = pool.map_err(|error| Error::Threads(error.to_string()))?;
+    let (warnings, events) = mpsc::channel();
+    let job = Job { shared: Arc::default(), warnings };
+    let theirs = job.clone();
+    let worker = thread::Builder::new().spawn(move || {
+        let result =
+            panic::catch_unwind(panic::AssertUnwindSafe(|| pool.install(|| work(&theirs))));
+        let _ = theirs.warnings.send(None);
+        result
+    });
+    let worker = worker.map_err(|error| Error::Threads(error.to_string()))?;
+
+    let mut report = |progress| match on_progress(progress) {
+        ControlFlow::Continue(()) => Ok(()),
+        ControlFlow::Break(()) => {
+            job.shared.is_cancelled.store(true, Ordering::Relaxed);
+            Err(Error::Cancelled)
+        }
+    };
+    let mut due = Instant::now();
+    loop {
+        if Instant::now() >= due {
+            let progress = *job.progress();
+            report(progress)?;
+            due = Instant::now() + TICK;
+        }
+        match events.recv_timeout(due.saturating_duration_since(Instant::now())) {
+            Ok(Some(warning)) => on_warning(warning),
+            Err(RecvTimeoutError::Timeout) => {}
+            Ok(None) | Err(RecvTimeoutError::Disconnected) => break,
+        }
+    }
+    let result = worker.join().flatten().unwrap_or_else(|cause| panic::resume_unwind(cause))?;
+    let progress = *job.progress();
+    report(Progress { stage: Stage::Writing, ..progress })?;
+    Ok(result)
+}

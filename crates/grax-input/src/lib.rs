@@ -1,0 +1,53 @@
+//! Builds an archive from files, folders and pipes, as `grax build` does.
+//!
+//! [`build`] walks folders, decompresses, recognises FASTA, and writes the archive so that no failure
+//! harms an input or an earlier file.
+//!
+//! ```
+//! use std::ops::ControlFlow;
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let (genomes, output) = (folder.path().join("genomes"), folder.path().join("g.grax"));
+//! # std::fs::create_dir(&genomes)?;
+//! std::fs::write(genomes.join("S7.fa"), ">chr1\nACGT\n")?;
+//! let built = grax_input::build(
+//!     &[genomes],
+//!     output,
+//!     &grax_input::Options::default(),
+//!     |warning| eprintln!("{warning}"),
+//!     |_progress| ControlFlow::Continue(()),
+//! )?;
+//! assert_eq!(built.archive.record("chr1")?.length, 4);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The path `-` is standard input or output. [`Input`] and [`Lines`] read other files in the same way.
+#![forbid(unsafe_code)]
+
+mod ahead;
+mod build;
+mod collect;
+mod decompress;
+mod error;
+mod input;
+mod job;
+mod lines;
+mod list;
+mod name;
+mod options;
+mod overlap;
+mod source;
+mod walk;
+mod warning;
+
+pub use build::{Built, build};
+pub use error::Error;
+pub use grax_write::is_dash;
+pub use input::Input;
+pub use job::{Progress, Stage};
+pub use lines::Lines;
+pub use list::read_list;
+pub use name::{bytes_of, name};
+pub use options::{InputFormat, Options};
+pub use overlap::{open_index_output, refuse_input_as_output};
+pub use warning::{Skip, Warning};

@@ -1,0 +1,35 @@
+//! What the caller chooses about a build.
+
+use std::num::NonZeroUsize;
+
+use layered_index::BuildOptions;
+
+/// How the bytes of each input are taken.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum InputFormat {
+    /// gzip, BGZF, zstd and xz are decompressed. `.fa`, `.fasta`, `.fna`, `.faa`, `.fas` and `.ffn`
+    /// are FASTA.
+    #[default]
+    Auto,
+    /// As they are.
+    Raw,
+    /// As FASTA, whatever the name, and through any layers of gzip, BGZF, zstd, xz and bzip2.
+    Fasta,
+}
+
+/// The settings of [`build`](crate::build). Start from the default and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The size, speed and queries of the index.
+    pub index: BuildOptions,
+    /// How the bytes of each input are taken.
+    pub format: InputFormat,
+    /// Globs for what to leave out of folders. Each is tried on every trailing part of a path.
+    pub exclude: Vec<String>,
+    /// Whether to replace an output that is not empty, not an index, and not named `*.grax`.
+    pub force: bool,
+    /// How many threads compress and index; by default, one a core. The archive is the same for any.
+    pub threads: Option<NonZeroUsize>,
+}

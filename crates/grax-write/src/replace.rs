@@ -1,0 +1,149 @@
+//! Temporary files that take the place of others, and that no error leaves behind.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File, Metadata};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::path::{folder, follow_links};
+
+/// The temporary files that exist. Creating, renaming and removing them all hold this lock.
+static LIVE: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+
+fn live() -> MutexGuard<'static, BTreeSet<PathBuf>> {
+    LIVE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Makes `bytes` the content of the regular file at `path`, which need not exist.
+///
+/// The errors are those of the system, without the file's name.
+pub fn replace(path: impl AsRef<Path>, bytes: &[u8]) -> io::Result<()> {
+    let path = path.as_ref();
+    // A descriptor that leads to a file can be replaced only under that file's name.
+    let path = fs::canonicalize(path).or_else(|_| follow_links(path))?;
+    if fs::metadata(&path).is_ok_and(|earlier| !earlier.is_file()) {
+        return Err(io::Error::other("the path is not a regular file"));
+    }
+    let (mut file, temporary) = Temporary::beside(&path)?;
+    file.write_all(bytes)?;
+    sync(&file)?;
+    drop(file);
+    rename_all(&[temporary]).map_err(|(_, error)| error)
+}
+
+/// Removes all temporary files, and runs `end` before any thread can make or rename another.
+///
+/// This is for a thread that is about to end the program on a signal.
+pub fn abandon_all(end: impl FnOnce()) {
+    let mut live = live();
+    for path in std::mem::take(&mut *live) {
+        let _ = fs::remove_file(path);
+    }
+    end();
+}
+
+/// A file that is to replace `target`. Dropping it before [`rename_all`] removes it.
+#[derive(Debug)]
+pub(crate) struct Temporary {
+    path: PathBuf,
+    target: PathBuf,
+}
+
+impl Temporary {
+    /// An empty file in the folder of `target`, with the rights of `target` or of a new file.
+    pub(crate) fn beside(target: &Path) -> io::Result<(File, Self)> {
+        let mut live = live();
+        // `create_new` follows the umask, where tempfile's own files are private.
+        let (file, path) = tempfile::Builder::new()
+            .prefix(".grax-")
+            .suffix(".tmp")
+            .make_in(folder(target), |path| File::create_new(path))?
+            .keep()?;
+        live.insert(path.clone());
+        if let Ok(earlier) = fs::metadata(target) {
+            inherit(&file, &earlier);
+        }
+        Ok((file, Self { path, target: target.to_owned() }))
+    }
+}
+
+impl Drop for Temporary {
+    fn drop(&mut self) {
+        let mut live = live();
+        if live.remove(&self.path) {
+            let _ = fs::remove_file(&self.path);
+        }
+    }
+}
+
+/// Copies what it may: only root can give a file away, and some file systems have no rights to set.
+fn inherit(file: &File, earlier: &Metadata) {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        let (owner, group) = (Some(earlier.uid()), Some(earlier.gid()));
+        let _ = fchown(file, owner, group).or_else(|_| fchown(file, None, group));
+    }
+    let _ = file.set_permissions(earlier.permissions());
+}
+
+/// Syncs a file, unless it lies where nothing can be synced, as on some network shares.
+pub(crate) fn sync(file: &File) -> io::Result<()> {
+    file.sync_all().or_else(|error| if cannot_sync(&error) { Ok(()) } else { Err(error) })
+}
+
+fn cannot_sync(error: &io::Error) -> bool {
+    // macOS answers with these, which have no kind of their own.
+    #[cfg(unix)]
+    if matches!(error.raw_os_error(), Some(libc::ENOTSUP | libc::ENOTTY)) {
+        return true;
+    }
+    matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput)
+}
+
+/// Renames each file to its target, or tells which failed. [`abandon_all`] waits for all of them.
+pub(crate) fn rename_all(files: &[Temporary]) -> Result<(), (usize, io::Error)> {
+    let mut live = live();
+    for (number, Temporary { path, target }) in files.iter().enumerate() {
+        // Unlike tempfile's `persist`, this replaces a file that is open on Windows.
+        fs::rename(path, target).map_err(|error| (number, error))?;
+        live.remove(path);
+    }
+    for Temporary { target, .. } in files {
+        // This makes the rename outlast a power cut, on the systems that can sync a folder.
+        let _ = File::open(folder(target)).and_then(|folder| folder.sync_all());
+    }
+    Ok(())
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use std::os::fd::OwnedFd;
+    use std::os::unix::fs::{MetadataExt, chown};
+
+    use super::*;
+
+    #[test]
+    fn a_refusal_to_sync_is_no_failure_but_lost_data_is() {
+        let pipe = File::from(OwnedFd::from(io::pipe().unwrap().1));
+        assert!(pipe.sync_all().is_err() && sync(&pipe).is_ok());
+        let is_refusal = |code| cannot_sync(&io::Error::from_raw_os_error(code));
+        assert!([libc::ENOTSUP, libc::EOPNOTSUPP, libc::EINVAL].into_iter().all(is_refusal));
+        assert!(![libc::EIO, libc::ENOSPC, libc::EDQUOT].into_iter().any(is_refusal));
+    }
+
+    #[test]
+    fn a_replaced_file_keeps_its_owner() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("x");
+        replace(&path, b"earlier").unwrap();
+        // This works only for root, which is also the only one who could take the file over.
+        let _ = chown(&path, Some(1234), Some(5678));
+        let owner = || fs::metadata(&path).map(|file| (file.uid(), file.gid())).unwrap();
+        let before = owner();
+        replace(&path, b"later").unwrap();
+        assert_eq!((owner(), fs::read(&path).unwrap()), (before, b"later".into()));
+        assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+    }
+}
