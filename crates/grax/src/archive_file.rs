@@ -6,9 +6,11 @@ use grax_archive::{Archive, Error, Escaped};
 use crate::index_file::{IndexArgs, IndexFile};
 
 /// An open archive, and what messages call it.
-pub(crate) struct ArchiveFile {
-    pub(crate) archive: Archive,
-    pub(crate) name: String,
+pub struct ArchiveFile {
+    /// The archive.
+    pub archive: Archive,
+    /// Its path, for people to read.
+    pub name: String,
 }
 
 impl IndexArgs {
@@ -27,7 +29,8 @@ impl ArchiveFile {
         result.map_err(|error| self.explain(error))
     }
 
-    pub(crate) fn explain(&self, error: Error) -> anyhow::Error {
+    /// An error with its file's name and a remedy.
+    pub fn explain(&self, error: Error) -> anyhow::Error {
         let remedy = match error {
             // It comes from the output, whose name it has.
             Error::Io(error) => return error.into(),

@@ -37,7 +37,7 @@ impl Threads {
 }
 
 /// Parses a number of bytes, which may end in K, M or G.
-pub(crate) fn size(text: &str) -> Result<u64, &'static str> {
+pub fn size(text: &str) -> Result<u64, &'static str> {
     let (digits, unit) =
         text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
     let unit: u64 = match (digits.is_empty(), unit) {

@@ -13,7 +13,7 @@ const SPINNER: &str = "{msg} {spinner} {elapsed}";
 
 /// Shows the callbacks of a build. Dropping it clears the bar.
 #[derive(Default)]
-pub(crate) struct Display {
+pub struct Display {
     shown: RefCell<Option<(Stage, ProgressBar)>>,
 }
 
@@ -25,7 +25,8 @@ impl Display {
         }
     }
 
-    pub(crate) fn show(&self, progress: Progress) -> ControlFlow<()> {
+    /// Draws the bar. It never cancels.
+    pub fn show(&self, progress: Progress) -> ControlFlow<()> {
         let mut shown = self.shown.borrow_mut();
         shown.take_if(|(stage, _)| *stage != progress.stage);
         let (_, bar) = shown.get_or_insert_with(|| {

@@ -20,21 +20,28 @@ mod queries;
 mod report;
 mod signals;
 
+use std::ffi::OsString;
 use std::io;
-use std::process::ExitCode;
 
 use clap::Parser;
 
 use crate::args::UsageError;
 use crate::commands::Cli;
 
-fn main() -> ExitCode {
-    match Cli::parse().run() {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
+// The Python package speaks as the command does. These are no part of the public API.
+#[doc(hidden)]
+pub use crate::{archive_file::ArchiveFile, args::size, progress::Display};
+
+/// Runs the command line `args`, whose first word is the program, and returns the exit status.
+///
+/// It takes the process for its own: it may handle signals, and exits after `--help` or bad usage.
+pub fn run(args: impl IntoIterator<Item = OsString>) -> u8 {
+    match Cli::parse_from(args).run() {
+        Ok(()) => 0,
+        Err(error) if is_closed_pipe(&error) => 0,
         Err(error) => {
             report::note(format_args!("grax: {error:#}"));
-            ExitCode::from(if is_usage(&error) { 2 } else { 1 })
+            if is_usage(&error) { 2 } else { 1 }
         }
     }
 }
