@@ -22,6 +22,22 @@
 //! ```
 #![allow(unsafe_code)]
 
+/// Sets each half of each block to `$letters`, with `$codes` bound to the bytes where it starts.
+/// Unlike a closure, the body is always compiled with the CPU features of the routine around it.
+macro_rules! for_each_half {
+    ($width:expr, $packed:expr, $blocks:expr, $codes:ident => $letters:expr) => {{
+        let half = LANES / 8 * ($width as usize).min(8);
+        for (number, block) in $blocks.iter_mut().enumerate() {
+            let both: &[u8; 2 * LANES] = $packed.get(2 * half * number..)?.first_chunk()?;
+            for (letters, at) in block.as_chunks_mut::<LANES>().0.iter_mut().zip([0, half]) {
+                let $codes: &[u8; LANES] = both[at..].first_chunk()?;
+                *letters = $letters;
+            }
+        }
+        Some(())
+    }};
+}
+
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod portable;
@@ -62,6 +78,20 @@ pub trait Simd: Copy + sealed::Sealed {
 
     /// The letters of the codes that start at bit `skip % 8` of `packed`, lowest bits first.
     fn unpack(self, unpacker: &Unpacker, packed: &[u8; LANES], skip: u32) -> [u8; LANES];
+
+    /// As [`Simd::unpack`], for whole blocks of letters.
+    ///
+    /// Fails unless `packed` has 64 bytes from the one in which the last block starts.
+    #[inline(always)]
+    fn unpack_blocks(
+        self,
+        unpacker: &Unpacker,
+        packed: &[u8],
+        skip: u32,
+        blocks: &mut [[u8; 2 * LANES]],
+    ) -> Option<()> {
+        for_each_half!(unpacker.width, packed, blocks, codes => self.unpack(unpacker, codes, skip))
+    }
 
     /// A mask with bit i set where code i of `packed` stands for `letter`.
     ///

@@ -55,6 +55,16 @@ impl Routine<(), u64, Kernel> for Check {
             assert_eq!(simd.equal_letters(&unpacker, &packed, key), equal);
         }
 
+        let long: Vec<u8> = (0..16 * width + 2 * LANES).map(|_| rng.u8(..)).collect();
+        let skip = if width == 8 { 0 } else { skip };
+        let bit = |at: usize| u64::from(long[at / 8] >> (at % 8) & 1);
+        let letter =
+            |i: usize| unpacker.letter((0..width).map(|b| bit(skip + i * width + b) << b).sum());
+        let mut blocks = [[0; 2 * LANES]; 3];
+        assert_eq!(simd.unpack_blocks(&unpacker, &long[1..], skip as u32, &mut blocks), None);
+        assert_eq!(simd.unpack_blocks(&unpacker, &long, skip as u32, &mut blocks), Some(()));
+        assert!((0..).zip(blocks.as_flattened()).all(|(i, &found)| found == letter(i)));
+
         simd.prefetch(std::ptr::without_provenance(rng.usize(..)));
         simd.kernel()
     }
