@@ -1,16 +1,20 @@
 //! The public type: opening, and finding records and files.
 
 use std::fmt;
+use std::ops::Range;
 use std::path::Path;
+use std::sync::OnceLock;
 
 use layered_index::{Component, Index};
 
+use crate::alias::Aliases;
 use crate::format::case::{Case, CaseCache};
 use crate::format::fields::Fields;
 use crate::format::kind;
 use crate::format::layout::Steps;
 use crate::format::table::{Table, TableCache, TableWriter};
-use crate::{Error, InputFile, Record, name};
+use crate::name::{self, Finder, Rows};
+use crate::{Error, InputFile, Record};
 
 /// The name of the one record of an index that has no archive sections.
 const UNNAMED: &[u8] = b"-";
@@ -31,6 +35,10 @@ pub struct Archive {
     records: TableCache<1>,
     files: TableCache<3>,
     case: CaseCache,
+    record_finder: Finder,
+    file_finder: Finder,
+    /// Made when a file is first asked for by another name than its own.
+    aliases: OnceLock<Aliases>,
 }
 
 impl Archive {
@@ -51,7 +59,19 @@ impl Archive {
             unnamed = table.append_to(unnamed)?;
         }
         let (records, files, case, record_count, file_count) = Default::default();
-        let mut archive = Self { index, unnamed, record_count, file_count, records, files, case };
+        let (record_finder, file_finder, aliases) = Default::default();
+        let mut archive = Self {
+            index,
+            unnamed,
+            record_count,
+            file_count,
+            records,
+            files,
+            case,
+            record_finder,
+            file_finder,
+            aliases,
+        };
         archive.record_count = archive.record_table()?.len;
         archive.file_count = archive.file_table()?.map_or(archive.record_count, |(_, t)| t.len);
         archive.steps()?;
@@ -83,8 +103,15 @@ impl Archive {
 
     /// All records, in order.
     pub fn records(&self) -> impl Iterator<Item = Result<Record, Error>> {
+        self.records_in(0..self.record_count)
+    }
+
+    pub(crate) fn records_in(
+        &self,
+        numbers: Range<u64>,
+    ) -> impl Iterator<Item = Result<Record, Error>> {
         let mut cursor = self.record_table().ok().map(Table::cursor);
-        (0..self.record_count).map_while(move |number| {
+        numbers.map_while(move |number| {
             Some(cursor.as_mut()?.row(number).and_then(|row| Record::new(row, &self.index)))
         })
     }
@@ -104,21 +131,22 @@ impl Archive {
         (number < self.record_count).then(|| self.numbered(number)).transpose()
     }
 
-    /// The record with this name.
+    /// The input file that `name` stands for. For `genomes/S7.fa.gz`, that may be:
     ///
-    /// If none has it, `NAME@FILE` means the record NAME of the input FILE, and `NAME#K` the Kth
-    /// record, from 1, with a repeated NAME. A name may also be in its [`Escaped`](crate::Escaped)
-    /// form.
-    pub fn record(&self, name: impl AsRef<[u8]>) -> Result<Record, Error> {
-        let name = name.as_ref();
-        self.only_record(name, &self.records_named(name)?)
-    }
-
-    /// The input file with this name, which may be escaped or end in `#K` as that of a record may.
+    /// 1. its stored path, with or without `./`;
+    /// 2. a trailing part of that, as `S7.fa.gz`;
+    /// 3. its name without folder and extensions, as `S7`.
+    ///
+    /// The first of these that fits any file decides, and it must fit only one. The name may be
+    /// escaped or end in `#K`, as that of a record may. The first name that is no stored path makes
+    /// a table of all files, of about 100 bytes each.
     pub fn file(&self, name: impl AsRef<[u8]>) -> Result<InputFile, Error> {
         let name = name.as_ref();
-        let numbers = name::resolve(name, |name| self.files_named_exactly(name))?;
-        self.numbered_file(name::only(name, &numbers, Error::UnknownFile)?)
+        let mut numbers = name::resolve(name, |name| self.files_named_exactly(name))?;
+        if numbers.is_empty() {
+            numbers = name::resolve(name, |name| self.files_with_alias(name))?;
+        }
+        self.only_file(name, &numbers)
     }
 
     /// The size of the file by part, as [`Index::components`] with names for the archive's parts.
@@ -137,46 +165,48 @@ impl Archive {
         parts
     }
 
-    pub(crate) fn only_record(&self, name: &[u8], numbers: &[u64]) -> Result<Record, Error> {
-        self.numbered(name::only(name, numbers, Error::UnknownRecord)?)
-    }
-
-    pub(crate) fn records_named(&self, name: &[u8]) -> Result<Vec<u64>, Error> {
-        // Each try hashes the whole name, and no real name has more marks than this.
-        const MAX_MARKS: usize = 16;
-        let table = self.record_table()?;
-        name::resolve(name, |name| {
-            let mut found = Vec::new();
-            table.find(name, &(0..u64::MAX), &mut found)?;
-            if found.is_empty() {
-                for mark in memchr::memchr_iter(b'@', name).take(MAX_MARKS) {
-                    if let [file] = self.files_named_exactly(&name[mark + 1..])?[..] {
-                        table.find(
-                            &name[..mark],
-                            &self.numbered_file(file)?.records,
-                            &mut found,
-                        )?;
-                    }
-                }
+    pub(crate) fn only_file(&self, name: &[u8], numbers: &[u64]) -> Result<InputFile, Error> {
+        if let [first, second, ..] = *numbers {
+            let files = [self.numbered_file(first)?.name, self.numbered_file(second)?.name];
+            if files[0] != files[1] {
+                let (name, count) = (name.to_vec(), numbers.len() as u64);
+                return Err(Error::AmbiguousFile { name, count, files: files.into() });
             }
-            Ok(found)
-        })
-    }
-
-    fn files_named_exactly(&self, name: &[u8]) -> Result<Vec<u64>, Error> {
-        let mut found = Vec::new();
-        match self.file_table()? {
-            Some((_, files)) => files.find(name, &(0..u64::MAX), &mut found)?,
-            None => self.record_table()?.find(name, &(0..u64::MAX), &mut found)?,
         }
-        Ok(found)
+        self.numbered_file(name::only(name, numbers, Error::UnknownFile)?)
     }
 
-    fn numbered(&self, number: u64) -> Result<Record, Error> {
+    pub(crate) fn records_named_exactly(
+        &self,
+        name: &[u8],
+        within: &Range<u64>,
+    ) -> Result<Rows, Error> {
+        self.record_finder.find(self.record_table()?, name, within)
+    }
+
+    pub(crate) fn files_named_exactly(&self, name: &[u8]) -> Result<Rows, Error> {
+        match self.file_table()? {
+            Some((_, files)) => self.file_finder.find(files, name, &(0..self.file_count)),
+            None => self.records_named_exactly(name, &(0..self.record_count)),
+        }
+    }
+
+    pub(crate) fn files_with_alias(&self, name: &[u8]) -> Result<Rows, Error> {
+        let aliases = match self.aliases.get() {
+            Some(aliases) => aliases,
+            None => {
+                let aliases = Aliases::new(self.files())?;
+                self.aliases.get_or_init(|| aliases)
+            }
+        };
+        Ok(aliases.find(name, |number| self.numbered_file(number))?.into())
+    }
+
+    pub(crate) fn numbered(&self, number: u64) -> Result<Record, Error> {
         Record::new(self.record_table()?.row(number)?, &self.index)
     }
 
-    fn numbered_file(&self, number: u64) -> Result<InputFile, Error> {
+    pub(crate) fn numbered_file(&self, number: u64) -> Result<InputFile, Error> {
         Ok(match self.file_table()? {
             Some((_, files)) => InputFile::new(files.row(number)?),
             None => InputFile::of_record(number, self.numbered(number)?),

@@ -50,6 +50,19 @@ pub enum Error {
         /// How many have it.
         count: u64,
     },
+    /// A short name fits several input files.
+    #[error(
+        "`{}` fits {count} input files, such as `{}` and `{}`; give more of its path",
+        Escaped(.name), Escaped(&.files[0]), Escaped(&.files[1])
+    )]
+    AmbiguousFile {
+        /// The name that was asked for.
+        name: Vec<u8>,
+        /// How many it fits.
+        count: u64,
+        /// The paths of the first two.
+        files: Box<[Vec<u8>; 2]>,
+    },
     /// A region cannot be understood.
     #[error("region `{}`: {cause}", Escaped(.region))]
     Region {
@@ -59,8 +72,14 @@ pub enum Error {
         cause: &'static str,
     },
     /// A line of a BED file does not start with a name and two whole numbers.
-    #[error("expected BED's name, start and end, separated by tabs, but found `{}`", Escaped(.0))]
+    #[error("expected BED's three columns, name, start and end, but found `{}`", Escaped(.0))]
     NotBed(Vec<u8>),
+    /// A line of a BED file cannot be used. The text names the cause.
+    #[error("{0}")]
+    Bed(String),
+    /// A line of a BED file has -1 as its start and end.
+    #[error("a start and end of -1 are how bedtools writes \"no feature\", so there is no region")]
+    NoFeature,
     /// A query reaches past the end of its record.
     #[error("{count} bytes from position {start} are out of range: the record has {length}")]
     OutOfRange {

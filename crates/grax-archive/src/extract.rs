@@ -2,6 +2,7 @@
 
 use std::io::Write;
 use std::num::NonZeroUsize;
+use std::slice;
 
 use crate::{Archive, Error, Record, Region};
 
@@ -72,9 +73,18 @@ impl Archive {
         style: Style,
         out: &mut impl Write,
     ) -> Result<(), Error> {
+        self.write_spliced(slice::from_ref(region), style, out)
+    }
+
+    /// As [`Archive::write_region`], for the sequence that several regions make when joined.
+    pub fn write_spliced(
+        &self,
+        regions: &[Region],
+        style: Style,
+        out: &mut impl Write,
+    ) -> Result<(), Error> {
         let (width, mut column) = (style.line_length.get(), 0);
-        let Region { record, start, length, .. } = region;
-        self.for_each_block(record, *start, *length, style.reverse_complement, |mut bases| {
+        let mut wrap = |mut bases: &[u8]| {
             while let Some(line) = bases.split_off(..width - column) {
                 out.write_all(line)?;
                 out.write_all(b"\n")?;
@@ -82,7 +92,11 @@ impl Archive {
             }
             column += bases.len();
             Ok(out.write_all(bases)?)
-        })?;
+        };
+        let (mut regions, is_turned) = (regions.iter(), style.reverse_complement);
+        while let Some(region) = if is_turned { regions.next_back() } else { regions.next() } {
+            self.for_each_block(&region.record, region.start, region.length, is_turned, &mut wrap)?;
+        }
         if column > 0 { Ok(out.write_all(b"\n")?) } else { Ok(()) }
     }
 

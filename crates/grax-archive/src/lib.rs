@@ -33,7 +33,9 @@
 //! times or permissions. Inputs are taken as they are; `grax-input` walks folders and decompresses.
 #![forbid(unsafe_code)]
 
+mod alias;
 mod archive;
+mod bed;
 mod builder;
 mod entry;
 mod error;
@@ -48,9 +50,12 @@ mod packing;
 mod parts;
 mod region;
 mod restore;
+mod sample;
 mod unread;
+mod widths;
 
 pub use archive::Archive;
+pub use bed::{BedLine, BedReader, Feature};
 pub use builder::{Builder, Format};
 pub use entry::{InputFile, Record};
 pub use error::{Error, NotFasta};
@@ -59,5 +64,7 @@ pub use extract::{Style, reverse_complement};
 pub use limits::{MAX_NAME_BYTES, MAX_RECORDS};
 pub use oddity::{Oddity, OddityKind};
 pub use packing::Packing;
-pub use region::{BedLine, Cut, Region};
+pub use region::{Cut, Region};
+pub use sample::Sample;
 pub use unread::Unread;
+pub use widths::LineLengths;

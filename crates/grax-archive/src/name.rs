@@ -1,30 +1,76 @@
-//! How a caller picks among equal names.
+//! Finding the rows with a name, and how a caller picks among equal names.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::{Arc, PoisonError, RwLock};
 
 use crate::error::{Error, excerpt};
 use crate::escape::unescape;
+use crate::format::table::Table;
 use crate::limits::MAX_NAME_BYTES;
 
 pub(crate) fn check_length(name: &[u8]) -> Result<(), Error> {
     if name.len() > MAX_NAME_BYTES { Err(Error::NameTooLong(excerpt(name))) } else { Ok(()) }
 }
 
+/// The numbers of some rows, in order.
+pub(crate) type Rows = Arc<[u64]>;
+
+/// Remembers the rows of names that many have, so that asking for each of them takes linear time.
+#[derive(Default)]
+pub(crate) struct Finder {
+    known: RwLock<HashMap<Search, Rows>>,
+}
+
+/// A name, and the rows among which it is sought.
+type Search = (Vec<u8>, Range<u64>);
+
+impl Finder {
+    /// The rows of `table` that are `within` a range and have this name.
+    pub(crate) fn find<const N: usize>(
+        &self,
+        table: Table<N>,
+        name: &[u8],
+        within: &Range<u64>,
+    ) -> Result<Rows, Error> {
+        // The bucket of names that occur once has about 8 rows.
+        const CROWDED: u64 = 64;
+        let bucket = table.bucket(name, within);
+        let search = (bucket.len() > CROWDED).then(|| (name.to_vec(), within.clone()));
+        let known =
+            |search| self.known.read().unwrap_or_else(PoisonError::into_inner).get(search).cloned();
+        if let Some(rows) = search.as_ref().and_then(known) {
+            return Ok(rows);
+        }
+        let rows = match table.find(name, bucket)? {
+            rows if rows.is_empty() => return Ok(Rows::default()),
+            rows => Rows::from(rows),
+        };
+        if let Some(search) = search {
+            self.known.write().unwrap_or_else(PoisonError::into_inner).insert(search, rows.clone());
+        }
+        Ok(rows)
+    }
+}
+
 /// The rows that `name` stands for, given the rows that `exact` finds for a name as it is.
 ///
-/// A name as it is comes first, then its escaped form, and then `NAME#K` for a repeated NAME.
+/// The name that is shown as `name` comes first, so that every line of a listing finds its own row.
+/// Then comes `name` as it is, and then `NAME#K` for a repeated NAME.
 pub(crate) fn resolve(
     name: &[u8],
-    exact: impl Fn(&[u8]) -> Result<Vec<u64>, Error>,
-) -> Result<Vec<u64>, Error> {
-    let named = |name: &[u8]| match exact(name)? {
-        rows if rows.is_empty() => unescape(name).map_or(Ok(rows), |name| exact(&name)),
-        rows => Ok(rows),
+    exact: impl Fn(&[u8]) -> Result<Rows, Error>,
+) -> Result<Rows, Error> {
+    let named = |name: &[u8]| match unescape(name).map(|name| exact(&name)).transpose()? {
+        Some(rows) if !rows.is_empty() => Ok(rows),
+        _ => exact(name),
     };
     let rows = named(name)?;
     let Some((name, place)) = split_place(name).filter(|_| rows.is_empty()) else {
         return Ok(rows);
     };
     let rows = named(name)?;
-    Ok(Vec::from_iter(rows.get(place).copied().filter(|_| rows.len() > 1)))
+    Ok(Rows::from_iter(rows.get(place).copied().filter(|_| rows.len() > 1)))
 }
 
 /// Splits `NAME#K` into NAME and K − 1.

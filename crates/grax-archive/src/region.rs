@@ -1,7 +1,8 @@
-//! Regions as samtools writes them, and the lines of region and BED files.
+//! Regions as samtools writes them, and the lines of region files.
 
 use crate::error::excerpt;
 use crate::fasta::is_space;
+use crate::sample::Sample;
 use crate::{Archive, Error, Record};
 
 /// A part of a record. It never reaches past the record's end.
@@ -30,7 +31,7 @@ pub enum Cut {
 
 impl Region {
     /// The part of `start..end` that the record has. `end` is not below `start`.
-    fn within(record: Record, start: u64, end: Option<u64>) -> Self {
+    pub(crate) fn within(record: Record, start: u64, end: Option<u64>) -> Self {
         let size = record.length;
         let is_cut = end.map_or(start > 0 && start >= size, |end| end > size);
         let (start, end) = (start.min(size), end.unwrap_or(size).min(size));
@@ -38,43 +39,8 @@ impl Region {
     }
 }
 
-/// The first three fields of a line of a BED file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct BedLine<'a> {
-    /// The name of the record.
-    pub name: &'a [u8],
-    /// The first position, counted from 0.
-    pub start: u64,
-    /// The position after the last.
-    pub end: u64,
-}
-
-impl<'a> BedLine<'a> {
-    /// Parses a line, whose fields are separated by tabs or else by spaces.
-    ///
-    /// Blank lines, comments, and `track` and `browser` lines give `None`.
-    pub fn parse(line: &'a [u8]) -> Result<Option<Self>, Error> {
-        let fields = || {
-            let line = line.trim_ascii_end();
-            let split = |separator| {
-                let line = if separator == b' ' { line.trim_ascii_start() } else { line };
-                let (name, rest) = line.split_at(memchr::memchr(separator, line)?);
-                let mut words = rest.split(|&byte| is_space(byte)).filter(|word| !word.is_empty());
-                let mut number = || str::from_utf8(words.next()?).ok()?.parse().ok();
-                Some(Self { name: name.trim_ascii(), start: number()?, end: number()? })
-            };
-            split(b'\t').or_else(|| split(b' ')).filter(|bed| !bed.name.starts_with(b"#"))
-        };
-        match fields() {
-            None if !is_remark(line) => Err(Error::NotBed(excerpt(line.trim_ascii()))),
-            found => Ok(found),
-        }
-    }
-}
-
 /// Whether a line that names no region is meant to name none.
-fn is_remark(line: &[u8]) -> bool {
+pub(crate) fn is_remark(line: &[u8]) -> bool {
     let word = line.trim_ascii().split(|&byte| is_space(byte)).next().unwrap_or_default();
     matches!(word, b"" | b"track" | b"browser" | [b'#', ..])
 }
@@ -85,6 +51,20 @@ impl Archive {
     /// That is `NAME`, `NAME:FROM`, `NAME:FROM-`, `NAME:-TO` or `NAME:FROM-TO`, counted from 1 and
     /// inclusive. NAME is as for [`Archive::record`], and may be put in braces. A number may have
     /// commas, a fraction, and an exponent or one of the suffixes k, M and G.
+    pub fn region(&self, text: impl AsRef<[u8]>) -> Result<Region, Error> {
+        self.whole().region(text)
+    }
+
+    /// The region on a line of a region file, without the white space around it.
+    ///
+    /// Blank lines, comments, and `track` and `browser` lines give `None`, unless they name a record.
+    pub fn region_on_line(&self, line: &[u8]) -> Result<Option<Region>, Error> {
+        self.whole().region_on_line(line)
+    }
+}
+
+impl Sample<'_> {
+    /// As [`Archive::region`], among these records.
     pub fn region(&self, text: impl AsRef<[u8]>) -> Result<Region, Error> {
         let text = text.as_ref();
         let refuse = |cause| Error::Region { region: excerpt(text), cause };
@@ -97,11 +77,9 @@ impl Archive {
             }
         } else if let Some(colon) = memchr::memrchr(b':', text) {
             let name = &text[..colon];
-            match (self.records_named(text)?, self.records_named(name)?) {
-                (whole, part) if whole.is_empty() => {
-                    (self.only_record(name, &part)?, &text[colon + 1..])
-                }
-                (whole, part) if part.is_empty() => (self.only_record(text, &whole)?, &[][..]),
+            match (self.named(text)?, self.named(name)?) {
+                (whole, part) if whole.is_empty() => (self.only(name, part)?, &text[colon + 1..]),
+                (whole, part) if part.is_empty() => (self.only(text, whole)?, &[][..]),
                 _ => return Err(refuse(AMBIGUOUS)),
             }
         } else {
@@ -113,30 +91,32 @@ impl Archive {
         })
     }
 
-    /// The region on a line of a region file, without the white space around it.
-    ///
-    /// Blank lines, comments, and `track` and `browser` lines give `None`, unless they name a record.
+    /// As [`Archive::region_on_line`], among these records.
     pub fn region_on_line(&self, line: &[u8]) -> Result<Option<Region>, Error> {
-        match self.region(line.trim_ascii()) {
-            Err(Error::UnknownRecord(_)) if is_remark(line) => Ok(None),
-            other => other.map(Some),
-        }
+        self.listed_region(line).map(|(_, region)| region).transpose()
     }
 
-    /// The region that a line of a BED file means.
-    pub fn bed_region(&self, line: BedLine) -> Result<Region, Error> {
-        let BedLine { name, start, end } = line;
-        if start > end {
-            let region = [name, format!(" {start} {end}").as_bytes()].concat();
-            return Err(Error::Region { region, cause: BACKWARDS });
+    /// The text of the region on a line of a region file, and what it means.
+    ///
+    /// If the line as it stands is no region, the quotes and empty cells of a spreadsheet are taken
+    /// off. `None` is as for [`Archive::region_on_line`].
+    pub fn listed_region<'l>(&self, line: &'l [u8]) -> Option<(&'l [u8], Result<Region, Error>)> {
+        let line = line.trim_ascii();
+        if let Ok(region) = self.region(line) {
+            return Some((line, Ok(region)));
         }
-        Ok(Region::within(self.record(name)?, start, Some(end)))
+        let end = line.iter().rposition(|byte| !b",; \t".contains(byte)).map_or(0, |last| last + 1);
+        let ([b'"', cell @ .., b'"'] | cell) = &line[..end];
+        match self.region(cell) {
+            Err(Error::UnknownRecord(_)) if is_remark(cell) => None,
+            region => Some((cell, region)),
+        }
     }
 }
 
 const AMBIGUOUS: &str = "it is both a name and a part of another record; \
     put the name in braces, as in `{NAME}` or `{NAME}:FROM-TO`";
-const BACKWARDS: &str = "its start is greater than its end";
+pub(crate) const BACKWARDS: &str = "its start is greater than its end";
 
 /// FROM, and TO unless the range is open. As in samtools, a TO of 0 leaves it open.
 fn parse_range(mut text: &[u8]) -> Result<(u64, Option<u64>), &'static str> {

@@ -16,14 +16,39 @@ impl Archive {
     /// Writes all input files, one after the other, in bounded memory.
     pub fn write_input(&self, out: &mut impl Write) -> Result<(), Error> {
         match self.has_fasta() {
-            true => Restorer::new(self, out)?.run(self.files()),
+            true => self.write_joined(self.files(), out, |_, _| ()),
             false => Ok(self.index().write_range(0, self.index().len(), out)?),
         }
     }
 
     /// Writes some input files, one after the other, in bounded memory.
     pub fn write_files(&self, files: &[InputFile], out: &mut impl Write) -> Result<(), Error> {
-        Restorer::new(self, out)?.run(files.iter().cloned().map(Ok))
+        self.write_joined(files.iter().cloned().map(Ok), out, |_, _| ())
+    }
+
+    /// As [`Archive::write_files`], but tells `on_run_on` of each file whose last line has no end
+    /// and so runs on into the next file, if either of the two is FASTA.
+    pub fn write_joined(
+        &self,
+        files: impl IntoIterator<Item = Result<InputFile, Error>>,
+        out: &mut impl Write,
+        mut on_run_on: impl FnMut(&InputFile, &InputFile),
+    ) -> Result<(), Error> {
+        let (mut restorer, mut open) = (Restorer::new(self, out)?, None);
+        for file in files {
+            let file = file?;
+            let before = open.take_if(|_| file.size > 0);
+            if let Some(before) =
+                before.filter(|before| !(InputFile::is_raw(before) && file.is_raw()))
+            {
+                on_run_on(&before, &file);
+            }
+            restorer.file(&file)?;
+            if file.size > 0 && !b"\r\n".contains(&restorer.last_byte) {
+                open = Some(file);
+            }
+        }
+        Ok(restorer.out.flush()?)
     }
 
     /// Checks the index as [`Index::verify`](layered_index::Index::verify) does, that every name
@@ -75,6 +100,7 @@ struct Restorer<'a> {
     rest: Range<u64>,
     /// The bytes that the current file still lacks.
     lacking: u64,
+    last_byte: u8,
     out: BufWriter<&'a mut dyn Write>,
 }
 
@@ -88,20 +114,14 @@ impl<'a> Restorer<'a> {
             window_start: 0,
             rest: 0..0,
             lacking: 0,
+            last_byte: 0,
             out: BufWriter::with_capacity(BLOCK as usize, out),
         })
     }
 
-    fn run(mut self, files: impl Iterator<Item = Result<InputFile, Error>>) -> Result<(), Error> {
-        for file in files {
-            self.file(file?)?;
-        }
-        Ok(self.out.flush()?)
-    }
-
-    fn file(&mut self, file: InputFile) -> Result<(), Error> {
-        let (mut records, mut text) = (file.records, Vec::new());
-        (self.lacking, self.steps.span) = (file.size, file.layout);
+    fn file(&mut self, file: &InputFile) -> Result<(), Error> {
+        let (mut records, mut text) = (file.records.clone(), Vec::new());
+        (self.lacking, self.steps.span) = (file.size, file.layout.clone());
         if self.steps.span.is_empty() && !records.is_empty() {
             let length = self.next_record(&mut records)?.length;
             self.line(length, &[])?;
@@ -158,8 +178,10 @@ impl<'a> Restorer<'a> {
             let ahead = &self.window[(position - self.window_start) as usize..];
             let count = (end - position).min(ahead.len() as u64);
             self.out.write_all(&ahead[..count as usize])?;
+            self.last_byte = ahead[count as usize - 1];
             self.rest.start += count;
         }
+        self.last_byte = text.last().copied().unwrap_or(self.last_byte);
         Ok(self.out.write_all(text)?)
     }
 }

@@ -1,9 +1,13 @@
 //! The records and files in the index that a reading command is given.
 
+use std::ffi::OsStr;
+use std::sync::OnceLock;
+
 use anyhow::{Context, Result, anyhow};
-use grax_archive::{Archive, Error, Escaped};
+use grax_archive::{Archive, Error, Escaped, InputFile};
 
 use crate::index_file::{IndexArgs, IndexFile};
+use crate::input;
 
 /// An open archive, and what messages call it.
 pub struct ArchiveFile {
@@ -11,6 +15,8 @@ pub struct ArchiveFile {
     pub archive: Archive,
     /// Its path, for people to read.
     pub name: String,
+    /// What to say of an unknown record, which takes some reading to find out.
+    why_unknown: OnceLock<String>,
 }
 
 impl IndexArgs {
@@ -21,7 +27,13 @@ impl IndexArgs {
 
 impl ArchiveFile {
     pub(crate) fn new(IndexFile { index, name }: IndexFile) -> Result<Self> {
-        Ok(Self { archive: Archive::new(index).with_context(|| name.clone())?, name })
+        let archive = Archive::new(index).with_context(|| name.clone())?;
+        Ok(Self { archive, name, why_unknown: OnceLock::new() })
+    }
+
+    /// The input file that an argument names.
+    pub(crate) fn input(&self, name: &OsStr) -> Result<InputFile> {
+        self.check(self.archive.file(input::bytes_of(name)))
     }
 
     /// Gives an error of the archive its file's name and a remedy.
@@ -34,12 +46,7 @@ impl ArchiveFile {
         let remedy = match error {
             // It comes from the output, whose name it has.
             Error::Io(error) => return error.into(),
-            Error::UnknownRecord(_) if !self.archive.has_fasta() => {
-                "; no input was read as FASTA (see `grax build --format`), so the records are the \
-                 files that `grax list` shows"
-                    .to_owned()
-            }
-            Error::UnknownRecord(_) => "; `grax list` shows the names".to_owned(),
+            Error::UnknownRecord(_) => self.why_unknown.get_or_init(|| self.why_unknown()).clone(),
             Error::UnknownFile(ref name) if self.archive.record(name).is_ok() => {
                 ", but a record is; `grax faidx` prints that".to_owned()
             }
@@ -52,8 +59,21 @@ impl ArchiveFile {
         anyhow!("{}: {error}{remedy}", self.name)
     }
 
+    fn why_unknown(&self) -> String {
+        match self.archive.unread_file() {
+            Ok(Some((file, content))) => format!("; {}: {content}", Escaped(&file.name)),
+            _ if self.archive.has_fasta() => "; `grax list` shows the names".into(),
+            _ => "; no input was read as FASTA (see `grax build --format fasta`), so the records \
+                  are the files that `grax list` shows"
+                .into(),
+        }
+    }
+
     fn can_be_picked_by_file(&self, name: &[u8]) -> bool {
-        let is_file = !matches!(self.archive.file(name), Err(Error::UnknownFile(_)));
+        let is_file = match self.archive.file(name) {
+            Ok(file) => file.name == name,
+            Err(error) => matches!(error, Error::RepeatedName { .. }),
+        };
         self.archive.file_count() > 1 && !is_file && !name.contains(&b'@')
     }
 }

@@ -65,7 +65,7 @@ fn the_flags_of_samtools_work(sandbox: &Sandbox) {
     build(sandbox, FASTA);
     sandbox.grax("faidx x a -n 4 -i").prints(">a/rc\nNNac\ngtAC\nGT\n");
     sandbox.grax("faidx x b --length 1 --len 2 --mark-strand sign").prints(">b(+)\nGG\nC\n");
-    sandbox.grax("faidx x b -n 0").fails(0, &["line length"]).printed(">b\nGGC\n");
+    sandbox.grax("faidx x b -n -1").fails(0, &["line length"]).printed(">b\nGGC\n");
     sandbox.grax_with_input("faidx x a:1-2 -r - -o out", "b").prints("");
     assert_eq!(sandbox.read("out"), b">b\nGGC\n>a:1-2\nAC\n");
     sandbox.grax("faidx x b -o x").fails(1, &["same file"]);

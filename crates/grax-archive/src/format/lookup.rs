@@ -1,5 +1,7 @@
 //! From the hash of a name to the few rows that may have it.
 
+use std::ops::Range;
+
 use super::fields::Fields;
 use crate::Error;
 
@@ -98,13 +100,28 @@ impl<'a> Lookup<'a> {
         buckets.pack().split_at_checked(self.tags.len()) == Some((self.tags, self.entries))
     }
 
-    /// The rows with the bucket and the tag of `name`. Unless the file is damaged, they ascend.
-    pub(super) fn candidates(self, name: &[u8]) -> impl Iterator<Item = u64> + use<'a> {
+    /// The part of the bucket of `name` whose rows are `within` a range.
+    pub(super) fn bucket(self, name: &[u8], within: &Range<u64>) -> Bucket<'a> {
         let (hash, count) = (hash(name), bucket_count(self.rows));
-        let (start, end) = (self.entry(hash % count), self.entry(hash % count + 1));
-        let tags = self.tags.get(start as usize..end as usize).unwrap_or_default();
-        let places = (start..).zip(tags).filter(move |&(_, &other)| other == tag(hash));
-        places.map(move |(place, _)| self.entry(count + 1 + place))
+        let mut places = self.entry(hash % count)..self.entry(hash % count + 1);
+        if *within != (0..self.rows) {
+            places =
+                self.first_from(within.start, places.clone())..self.first_from(within.end, places);
+        }
+        Bucket { lookup: self, places, tag: tag(hash) }
+    }
+
+    /// The first of these places of one bucket whose row is at least `row`.
+    fn first_from(&self, row: u64, Range { mut start, mut end }: Range<u64>) -> u64 {
+        while start < end {
+            let middle = start.midpoint(end);
+            (start, end) = if self.row(middle) < row { (middle + 1, end) } else { (start, middle) };
+        }
+        start
+    }
+
+    fn row(&self, place: u64) -> u64 {
+        self.entry(bucket_count(self.rows) + 1 + place)
     }
 
     fn entry(&self, index: u64) -> u64 {
@@ -115,5 +132,26 @@ impl<'a> Lookup<'a> {
             None => rest.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
         };
         word >> (index * bits % 8) & ((1 << bits) - 1)
+    }
+}
+
+/// The rows that may have one name.
+pub(crate) struct Bucket<'a> {
+    lookup: Lookup<'a>,
+    places: Range<u64>,
+    tag: u8,
+}
+
+impl Bucket<'_> {
+    pub(crate) fn len(&self) -> u64 {
+        self.places.end.saturating_sub(self.places.start)
+    }
+
+    /// The rows with the tag of the name. Unless the file is damaged, they ascend.
+    pub(super) fn candidates(&self) -> impl Iterator<Item = u64> {
+        let Range { start, end } = self.places;
+        let tags = self.lookup.tags.get(start as usize..end as usize).unwrap_or_default();
+        let places = (start..).zip(tags).filter(|&(_, &tag)| tag == self.tag);
+        places.map(|(place, _)| self.lookup.row(place))
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::blocks::{Blocks, BlocksWriter, hold};
 use super::cache::Cache;
 use super::fields::{Fields, MAX_NUMBER_BYTES, put_number};
-use super::lookup::{self, Buckets, Lookup};
+use super::lookup::{self, Bucket, Buckets, Lookup};
 use crate::{Error, MAX_NAME_BYTES, MAX_RECORDS};
 
 const BLOCK_ROWS: usize = 256;
@@ -190,25 +190,24 @@ impl<'a, const N: usize> Table<'a, N> {
         Ok(self.cached(block)?.row(place))
     }
 
-    /// Appends the numbers of the rows that are `within` a range and have this name.
-    pub(crate) fn find(
-        &self,
-        name: &[u8],
-        within: &Range<u64>,
-        found: &mut Vec<u64>,
-    ) -> Result<(), Error> {
+    /// Where to look for the rows that are `within` a range and have this name.
+    pub(crate) fn bucket(&self, name: &[u8], within: &Range<u64>) -> Bucket<'a> {
+        self.lookup.bucket(name, within)
+    }
+
+    /// The numbers of the rows in its `bucket` that have this name.
+    pub(crate) fn find(&self, name: &[u8], bucket: Bucket) -> Result<Vec<u64>, Error> {
         // As the rows ascend, no block is decoded twice even when the cache is full.
-        let (mut previous, mut held) = (None, None);
-        for row in self.lookup.candidates(name) {
+        let (mut previous, mut held, mut found) = (None, None, Vec::new());
+        for row in bucket.candidates() {
             if previous.replace(row) >= Some(row) {
                 return Err(Error::Damaged("the rows of a bucket are out of order"));
-            } else if within.contains(&row) {
-                let (number, place) = self.locate(row)?;
-                let block = hold(&mut held, number, || self.cached(number))?;
-                found.extend((block.name(place) == name).then_some(row));
             }
+            let (number, place) = self.locate(row)?;
+            let block = hold(&mut held, number, || self.cached(number))?;
+            found.extend((block.name(place) == name).then_some(row));
         }
-        Ok(())
+        Ok(found)
     }
 
     pub(crate) fn cursor(self) -> Cursor<'a, N> {

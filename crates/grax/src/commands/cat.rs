@@ -3,9 +3,11 @@
 use std::ffi::OsString;
 
 use anyhow::Result;
+use grax_archive::{Escaped, InputFile};
 
 use crate::index_file::IndexArgs;
-use crate::{input, output};
+use crate::output;
+use crate::report::warn;
 
 /// Write the input back to standard output, byte for byte
 #[derive(clap::Args)]
@@ -17,7 +19,7 @@ Examples:
 pub(crate) struct Args {
     #[command(flatten)]
     index: IndexArgs,
-    /// Only these input files, named as in `grax list --files` [default: all, in order]
+    /// Only these input files, each by its path, the end of that, or its stem [default: all, in order]
     #[arg(value_name = "NAME")]
     names: Vec<OsString>,
 }
@@ -25,11 +27,26 @@ pub(crate) struct Args {
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
         let (file, mut out) = (self.index.open_archive()?, output::stdout()?);
-        if self.names.is_empty() {
-            return file.check(file.archive.write_input(&mut out));
-        }
-        let named = self.names.iter().map(|name| file.archive.file(input::bytes_of(name)));
-        let named: Vec<_> = file.check(named.collect())?;
-        file.check(file.archive.write_files(&named, &mut out))
+        let archive = &file.archive;
+        let mut warn_once = Some(|open: &InputFile, next: &InputFile| {
+            warn(format_args!(
+                "{} has no last newline, so {} starts within its last line, which is not valid \
+                 FASTA; later files are not checked",
+                Escaped(&open.name),
+                Escaped(&next.name)
+            ));
+        });
+        let on_run_on = |open: &InputFile, next: &InputFile| {
+            warn_once.take().into_iter().for_each(|warn| warn(open, next));
+        };
+        file.check(if !self.names.is_empty() {
+            let named =
+                self.names.iter().map(|name| file.input(name)).collect::<Result<Vec<_>>>()?;
+            archive.write_joined(named.into_iter().map(Ok), &mut out, on_run_on)
+        } else if archive.has_fasta() {
+            archive.write_joined(archive.files(), &mut out, on_run_on)
+        } else {
+            archive.write_input(&mut out)
+        })
     }
 }

@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 
 use anyhow::Result;
+use grax_archive::Error;
 
 use crate::index_file::IndexArgs;
 use crate::{input, output};
@@ -32,7 +33,16 @@ impl Args {
             return self.index.open()?.print_range(self.start, self.len);
         };
         let file = self.index.open_archive()?;
-        let record = file.check(file.archive.record(input::bytes_of(&name)))?;
+        let (archive, name) = (&file.archive, input::bytes_of(&name));
+        let record = archive.record(name).or_else(|error| match (&error, archive.file(name)) {
+            // A file that is stored raw is one record, so its shorter names stand for that.
+            (Error::UnknownRecord(_), Ok(input)) if input.is_raw() => {
+                archive.record_at(input.records.start)?.ok_or(error)
+            }
+            (Error::UnknownRecord(_), Err(cause @ Error::AmbiguousFile { .. })) => Err(cause),
+            _ => Err(error),
+        });
+        let record = file.check(record)?;
         file.check(file.archive.write_range(&record, self.start, self.len, &mut output::stdout()?))
     }
 }

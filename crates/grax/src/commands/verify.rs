@@ -21,7 +21,8 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
-        let ArchiveFile { archive, name } = ArchiveFile::new(IndexFile::open(&self.index, true)?)?;
+        let ArchiveFile { archive, name, .. } =
+            ArchiveFile::new(IndexFile::open(&self.index, true)?)?;
         progress::spin("verifying", || archive.verify()).with_context(|| name.clone())?;
         note(format_args!("{name}: ok"));
         Ok(())

@@ -1,0 +1,89 @@
+//! The shorter names of an input file.
+
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use crate::entry::InputFile;
+use crate::error::Error;
+use crate::packing::Packing;
+
+/// More folders and dots than anyone types. This bounds the memory for a forged name.
+const MAX_PARTS: usize = 32;
+
+/// The ways to name `genomes/S7.hap1.fa.gz`. A file that is named in an earlier way wins.
+#[derive(Clone, Copy, PartialEq)]
+enum Way {
+    /// Its path, however that is spelled: `./genomes//S7.hap1.fa.gz`.
+    Path,
+    /// `S7.hap1.fa.gz`
+    Tail,
+    /// Without the extensions of its compression and its format: `S7.hap1`.
+    Stem,
+    /// Up to any other dot: `S7`.
+    Start,
+}
+
+/// `path` without `.` among its folders, and without doubled or trailing separators.
+pub(crate) fn tidy(path: &[u8]) -> Vec<u8> {
+    let parts = path.split(|&byte| std::path::is_separator(byte.into()));
+    let parts = Vec::from_iter(parts.filter(|part| !matches!(part, [] | [b'.'])));
+    let root: &[u8] = if path.starts_with(b"/") { b"/" } else { b"" };
+    [root, &parts.join(&b'/')].concat()
+}
+
+/// All names of the file with this tidy path.
+fn names(path: &[u8]) -> impl Iterator<Item = (Way, &[u8])> {
+    let tails = memchr::memrchr_iter(b'/', path).map(|slash| &path[slash + 1..]);
+    let base = tails.clone().next().unwrap_or(path);
+    // A leading dot hides a file, and starts no extension.
+    let starts = memchr::memrchr_iter(b'.', base).filter(|&dot| dot > 0).map(|dot| &base[..dot]);
+    let unpacked = starts.clone().next();
+    let packing = unpacked.and_then(|start| Packing::of_extension(&base[start.len() + 1..]));
+    let stem = starts.clone().nth(packing.is_some().into()).or(unpacked);
+    [(Way::Path, path)]
+        .into_iter()
+        .chain(tails.take(MAX_PARTS).map(|tail| (Way::Tail, tail)))
+        .chain(stem.map(|stem| (Way::Stem, stem)))
+        .chain(starts.take(MAX_PARTS).map(|start| (Way::Start, start)))
+}
+
+fn hash((way, name): (Way, &[u8])) -> u64 {
+    xxh3_64_with_seed(name, way as u64)
+}
+
+/// The hash of each name of each file, with the number of that file, in order.
+pub(crate) struct Aliases(Vec<(u64, u64)>);
+
+impl Aliases {
+    pub(crate) fn new(
+        files: impl Iterator<Item = Result<InputFile, Error>>,
+    ) -> Result<Self, Error> {
+        let mut hashes = Vec::new();
+        for (number, file) in (0..).zip(files) {
+            hashes.extend(names(&tidy(&file?.name)).map(|name| (hash(name), number)));
+        }
+        hashes.sort_unstable();
+        Ok(Self(hashes))
+    }
+
+    /// The numbers of the files that `name` fits best. `file` gives the file with a number.
+    pub(crate) fn find(
+        &self,
+        name: &[u8],
+        file: impl Fn(u64) -> Result<InputFile, Error>,
+    ) -> Result<Vec<u64>, Error> {
+        let (name, mut found) = (tidy(name), Vec::new());
+        for way in [Way::Path, Way::Tail, Way::Stem, Way::Start] {
+            let wanted = (way, &name[..]);
+            let key = hash(wanted);
+            let rest = &self.0[self.0.partition_point(|&(other, _)| other < key)..];
+            for &(_, number) in rest.iter().take_while(|&&(other, _)| other == key) {
+                let fits = names(&tidy(&file(number)?.name)).any(|other| other == wanted);
+                found.extend(fits.then_some(number));
+            }
+            if !found.is_empty() {
+                break;
+            }
+        }
+        Ok(found)
+    }
+}

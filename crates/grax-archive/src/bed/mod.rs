@@ -1,0 +1,11 @@
+//! BED files, as genome browsers, R, pandas and spreadsheets write them.
+
+mod cells;
+mod feature;
+mod line;
+mod number;
+mod reader;
+
+pub use feature::Feature;
+pub use line::BedLine;
+pub use reader::BedReader;

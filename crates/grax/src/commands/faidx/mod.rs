@@ -1,0 +1,143 @@
+//! `grax faidx`.
+
+mod bed;
+mod printer;
+mod sink;
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::slice;
+
+use anyhow::{Result, ensure};
+
+use self::bed::{BedFiles, Bedtools};
+use self::printer::{Printer, Wrap};
+use self::sink::Sink;
+use crate::args::UsageError;
+use crate::index_file::IndexArgs;
+use crate::input::{self, is_dash};
+use crate::report::{note, warn};
+
+/// Print regions as FASTA, as `samtools faidx` does
+#[derive(clap::Args)]
+#[command(
+    args_override_self = true,
+    infer_long_args = true,
+    // `--n` was short for this before there was a `--name`.
+    mut_arg("no_verify", |arg| arg.alias("n")),
+    after_help = "\
+Examples:
+  grax faidx genomes.grax chr1:1,000-2,000 chr2
+  grax faidx genomes.grax -r regions.txt -o regions.fa
+  grax faidx genomes.grax --bed genes.bed -i --mark-strand sign
+  grax faidx genomes.grax --in S7 --bed genes.bed --stranded --name
+
+A region counts from 1 and includes its end. Where several records share a name, NAME#2 is the
+second of them and NAME@FILE the one in that input file."
+)]
+pub(crate) struct Args {
+    #[command(flatten)]
+    index: IndexArgs,
+    /// NAME, NAME:FROM, NAME:FROM- or NAME:FROM-TO; write {NAME} if it has a colon
+    #[arg(value_name = "REGION")]
+    regions: Vec<OsString>,
+    /// Read regions from FILE, one a line, ahead of any REGION
+    #[arg(short, long, value_name = "FILE")]
+    region_file: Vec<PathBuf>,
+    /// Read regions from a BED file, which counts from 0 and excludes the end
+    #[arg(long, value_name = "FILE")]
+    bed: Vec<PathBuf>,
+    /// Look names up in this input file only, given by its path, the end of that, or its stem
+    #[arg(long = "in", value_name = "FILE")]
+    sample: Vec<OsString>,
+    /// Write to FILE, as BGZF if it ends in .gz, .bgz or .bgzf
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
+    /// Also write FILE.fai, and FILE.gzi for BGZF
+    #[arg(long, conflicts_with = "tab")]
+    write_index: bool,
+    /// The bases on a line: a number, 0 for all, or `input` for as in the input [default: 60]
+    #[arg(short = 'n', long, value_name = "N", allow_negative_numbers = true)]
+    length: Option<String>,
+    /// Print the other strand
+    #[arg(short = 'i', long)]
+    reverse_complement: bool,
+    /// What follows the name: rc (/rc with -i), no, sign ((+) or (-)), or custom,FORWARD,REVERSE
+    #[arg(long, value_name = "TYPE", default_value = "rc", value_parser = strand_marks)]
+    mark_strand: [String; 2],
+    /// Go on after a region that cannot be found
+    #[arg(short, long = "continue")]
+    continues: bool,
+    /// Accepted for samtools' sake; one thread does the work
+    #[arg(short = '@', long, value_name = "N", allow_negative_numbers = true)]
+    threads: Option<i64>,
+    #[command(flatten)]
+    bedtools: Bedtools,
+}
+
+/// The marks of the forward and the reverse strand.
+fn strand_marks(kind: &str) -> Result<[String; 2], &'static str> {
+    let (forward, reverse) = match (kind, kind.strip_prefix("custom,")) {
+        ("rc", _) => ("", "/rc"),
+        ("no", _) => ("", ""),
+        ("sign", _) => ("(+)", "(-)"),
+        (_, Some(marks)) => marks.split_once(',').unwrap_or((marks, "")),
+        _ => return Err("expected rc, no, sign or custom,FORWARD,REVERSE"),
+    };
+    Ok([forward.into(), reverse.into()])
+}
+
+impl Args {
+    pub(crate) fn run(self) -> Result<()> {
+        let inputs = [slice::from_ref(&self.index.index), &self.region_file, &self.bed].concat();
+        let dashes = inputs.iter().filter(|path| is_dash(path)).count();
+        ensure!(dashes < 2, UsageError("standard input can be read only once"));
+        ensure!(self.sample.len() < 2, UsageError("give --in once, or write NAME@FILE"));
+        let out = Sink::open(&self.output, self.write_index, &inputs)?;
+        let file = self.index.open_archive()?;
+        let only = self.sample.first().map(|name| file.input(name)).transpose()?;
+        if inputs.len() == 1 && self.regions.is_empty() {
+            note("grax: no region was given; `grax list` shows what a .fai file would");
+            return Ok(());
+        }
+        let wrap = match self.length.as_deref() {
+            _ if self.bedtools.tab => Wrap::NEVER,
+            None if self.bedtools.is_asked() => Wrap::NEVER,
+            None => Wrap::USUAL,
+            Some("input") => Wrap::AsInput(file.check(file.archive.line_lengths())?),
+            Some(text) => wrap_at(text),
+        };
+        let mut printer = Printer {
+            file: &file,
+            sample: only.as_ref().map_or(file.archive.whole(), |only| file.archive.sample(only)),
+            only,
+            out,
+            wrap,
+            reverse_complement: self.reverse_complement,
+            mark: &self.mark_strand[usize::from(self.reverse_complement)],
+            continues: self.continues,
+        };
+        // After an error, dropping the buffer still writes the regions before it.
+        self.region_file.iter().try_for_each(|path| printer.region_file(path))?;
+        let mut beds = BedFiles::new(&mut printer, self.bedtools);
+        self.bed.iter().try_for_each(|path| beds.print(path))?;
+        for text in self.regions.iter().map(input::bytes_of) {
+            printer.print(text, printer.sample.region(text), None)?;
+        }
+        printer.out.commit()
+    }
+}
+
+/// samtools reads the digits at the front, and only warns if they are no length.
+fn wrap_at(text: &str) -> Wrap {
+    let digits = text.trim_start().trim_start_matches('+');
+    let digits = digits.split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default();
+    match digits.parse() {
+        Ok(length) => NonZeroUsize::new(length).map_or(Wrap::NEVER, Wrap::At),
+        Err(_) => {
+            warn(format_args!("bad line length `{text}`; using 60"));
+            Wrap::USUAL
+        }
+    }
+}
