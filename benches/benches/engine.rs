@@ -4,12 +4,13 @@
 //! other load disturbs less than Criterion's figures. The bias is that of the shared workloads. The
 //! descent's grammar is small enough for a faster cache than the structures get.
 
+use std::hint::black_box;
 use std::time::Instant;
 
-use access_engine::{Counts, Footprint, PackedAccess, Rank, Select, Space};
+use access_engine::{Counts, Error, Footprint, PackedAccess, Rank, Select, Space};
 use benches::{Corpus, Plain, Text, Workload, corpora};
 use criterion::{Bencher, Criterion};
-use grammar_core::{Grammar, Symbol};
+use grammar_core::{Builder, Grammar, Run, Symbol};
 
 /// A rule in normal form. A power has no right symbol, and a terminal has length 0 and its value.
 #[derive(Clone, Copy)]
@@ -122,7 +123,13 @@ fn race(workload: Workload, first: &impl Text, second: &impl Text) -> [f64; 2] {
 fn print_ratios(corpus: &Corpus, descent: &impl Text) {
     let (name, size) = (&corpus.name, corpus.grammar.size());
     println!("\n{name}: {} bytes, grammar size {size}", corpus.text.len());
-    for space in [Space::default(), Space::Tau(4.0)] {
+    let Err(Error::BudgetTooSmall { least, .. }) =
+        PackedAccess::new(&corpus.grammar, Space::Budget(0))
+    else {
+        panic!("no words hold {name}");
+    };
+    let budgets = [1, 4, 16].map(|factor| Space::Budget(factor * least));
+    for space in [Space::default(), Space::Tau(4.0)].into_iter().chain(budgets) {
         let start = Instant::now();
         let packed = PackedAccess::new(&corpus.grammar, space).expect("a build");
         let (seconds, kb) = (start.elapsed().as_secs_f64(), packed.size_in_bytes() / 1000);
@@ -131,11 +138,53 @@ fn print_ratios(corpus: &Corpus, descent: &impl Text) {
             packed.get_probed(position, &mut counts);
         }
         print!("  {space:?}: {kb} kB in {seconds:.2} s, {:.2} steps", counts.steps as f64 / 1000.0);
+        print!(", {:.1} words, height {}", counts.words as f64 / 1000.0, packed.height());
+        if let Space::Budget(words) = space {
+            println!("; {:.2} M words", packed.size_in_bytes() as f64 / 8.0 / words as f64);
+            continue;
+        }
         for workload in WORKLOADS {
             let [ours, theirs] = race(workload, &bytewise(&packed), descent);
             print!("; {} {ours:.0} ns, {:.2}x the descent's speed", workload.name(), theirs / ours);
         }
         println!();
+    }
+}
+
+/// Select of the occurrences that follow a gap, over the same without the gap: in a plain bit
+/// vector, and in a text long enough for Elias–Fano leaves.
+fn print_select_across_a_gap() {
+    const BEFORE: u64 = 5000;
+    for (name, copies, space) in
+        [("bit vector", 1, Space::Budget(u64::MAX)), ("default", 1 << 20, Space::default())]
+    {
+        let both = [1, 60_000].map(|gap| {
+            let mut builder = Builder::new();
+            let [zero, one] = [0, 1].map(|bit| builder.terminal(bit).expect("a terminal"));
+            let (ones, zeros) = (Run::new(one, BEFORE), Run::new(zero, gap));
+            let block = builder.rule([ones, zeros, ones]).expect("a rule");
+            let start = builder.rule([Run::new(block, copies)]).expect("a rule");
+            let select = Select::new(&builder.finish(start).expect("a grammar"), 1, space);
+            let select = select.expect("a build");
+            assert_eq!(select.get(BEFORE), Some(BEFORE + gap));
+            select
+        });
+        let mut times = [Vec::new(), Vec::new()];
+        for _ in 0..101 {
+            for (select, times) in both.iter().zip(&mut times) {
+                let start = Instant::now();
+                for query in 0..10_000 {
+                    black_box(select.get(black_box(BEFORE + query % 16)));
+                }
+                times.push(start.elapsed().as_secs_f64() * 1e5);
+            }
+        }
+        let [without, with] =
+            times.map(|mut times| *times.select_nth_unstable_by(50, f64::total_cmp).1);
+        println!(
+            "select, {name}: {with:.0} ns across a gap of 60,000, {:.2}x its time without",
+            with / without
+        );
     }
 }
 
@@ -173,6 +222,7 @@ fn queries(criterion: &mut Criterion, corpus: &Corpus, descent: &Descent) {
 
 fn main() {
     let mut criterion = benches::criterion();
+    print_select_across_a_gap();
     for corpus in corpora() {
         let descent = Descent::new(&corpus.grammar);
         let baseline = Bytewise(descent.length, |position| descent.get(position));

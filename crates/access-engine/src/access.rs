@@ -6,20 +6,23 @@ use grammar_core::{Builder, Grammar, Run, Symbol};
 use succinct_child::{ChildIndex, Probe};
 
 use crate::footprint::merge;
-use crate::space::Plan;
+use crate::leaves::{alphabet, code_width};
+use crate::space::{Plan, or_plain};
+use crate::top::Top;
 use crate::{Component, Error, Footprint, PackedAccess, ParseTree, Space};
 
 /// `lem:ra_simple` and `cor:char_ptrs`: the [`ParseTree`] of a (gτ, τ)-nice grammar.
 ///
-/// Space: O(gτ) words, built in O(gτ) time.
+/// Space: O(gτ log W) bits, built in O(gτ) time.
 ///
 /// Reaching a character c, for access or for a pointer, takes at most
-/// 2 + max(0, log_τ(W / (gτ · weight(c)))) steps, so heavier characters are found sooner.
+/// 2 + max(0, log_τ(W / (gτ · weight(c)))) steps under [`Space::Tau`], so heavier characters are
+/// found sooner.
 ///
 /// ```
 /// use access_engine::{Space, WeightedAccess};
 ///
-/// let mut builder = grammar_core::Builder::new();
+/// let mut builder = access_engine::Builder::new();
 /// let [light, heavy] = [builder.terminal(1)?, builder.weighted_terminal(2, 100)?];
 /// let start = builder.rule([light, heavy, light])?;
 /// let text = WeightedAccess::new(&builder.finish(start)?, Space::Tau(2.0))?;
@@ -32,7 +35,9 @@ pub struct WeightedAccess(ParseTree);
 impl WeightedAccess {
     /// Builds the structure for `grammar`.
     pub fn new(grammar: &Grammar, space: Space) -> Result<Self, Error> {
-        Plan::new(grammar, grammar.text_weight(), space)?.parse_tree(grammar).map(Self)
+        let plan = Plan::new(grammar, grammar.text_weight(), space)?;
+        let top = Top::new(grammar)?;
+        plan.fit(|plan| top.parse_tree(plan)).map(Self)
     }
 }
 
@@ -53,7 +58,7 @@ impl Footprint for WeightedAccess {
 /// `thm:ra`: access by weighted offset, within the bounds of both [`WeightedAccess`] and
 /// [`PackedAccess`].
 ///
-/// Space: O(gτ) words, built in O(gτ) time.
+/// Space: O(gτ log W) bits, built in O(gτ) time.
 ///
 /// It descends both in lockstep, the packed one over the text with each character repeated by its
 /// weight, and so takes at most twice the steps of the faster. Without weights, the packed one has
@@ -62,7 +67,7 @@ impl Footprint for WeightedAccess {
 /// ```
 /// use access_engine::{RandomAccess, Space};
 ///
-/// let mut builder = grammar_core::Builder::new();
+/// let mut builder = access_engine::Builder::new();
 /// let [light, heavy] = [builder.terminal(1)?, builder.weighted_terminal(2, 1 << 60)?];
 /// let start = builder.rule([heavy, light])?;
 /// let text = RandomAccess::new(&builder.finish(start)?, Space::default())?;
@@ -81,9 +86,17 @@ impl RandomAccess {
         if grammar.text_weight() == grammar.text_length() {
             return Ok(Self { packed: PackedAccess::new(grammar, space)?, weighted: None });
         }
-        let packed = PackedAccess::new(&repeat_by_weight(grammar)?, space)?;
-        let weighted = packed.tau().map(|tau| Plan::with_tau(grammar, tau)?.child_index(grammar));
-        Ok(Self { packed, weighted: weighted.transpose()? })
+        let repeated = repeat_by_weight(grammar)?;
+        let plan = Plan::unless_plain(&repeated, code_width(&alphabet(grammar)), space)?;
+        let packed = PackedAccess::from_plan(&repeated, plan.map(Plan::shared_by_two))?;
+        let Some(plan) = plan.filter(|_| packed.tau().is_some()) else {
+            return Ok(Self { packed, weighted: None });
+        };
+        let top = Top::new(grammar)?;
+        let weighted = plan.shared_by_two().fit(|plan| top.child_index(plan));
+        let both = weighted.map(|weighted| Self { packed, weighted: Some(weighted) });
+        let plain = || Ok(Self { packed: PackedAccess::plain(&repeated)?, weighted: None });
+        or_plain(both, PackedAccess::plain_size(&repeated)?, plain)
     }
 
     /// The weight of the text.
@@ -104,17 +117,22 @@ impl RandomAccess {
             return None;
         }
         let top = &self.packed.top.index;
-        let (mut by_weight, mut by_leaf) = (weighted.root(), top.root());
-        probe.read(4);
+        let root = |index: &ChildIndex, probe: &mut _| {
+            (index.root(), index.describe(index.root().symbol, probe).1)
+        };
+        let step = |index: &ChildIndex, node, probe: &mut _| {
+            index.child(node, offset, probe).map(|child| (child.node, child.value))
+        };
+        let (mut by_weight, mut by_leaf) = (root(weighted, probe), root(top, probe));
         loop {
-            if let Some(value) = weighted.value(by_weight.symbol) {
+            if let (_, Some(value)) = by_weight {
                 return Some(value);
             }
-            if let Some(leaf) = top.value(by_leaf.symbol) {
-                return Some(self.packed.pool.value(leaf, offset - by_leaf.offset, probe));
+            if let (node, Some(leaf)) = by_leaf {
+                return Some(self.packed.pool.value(leaf, offset - node.offset, probe));
             }
-            by_weight = weighted.child(by_weight, offset, probe)?.node;
-            by_leaf = top.child(by_leaf, offset, probe)?.node;
+            (by_weight, by_leaf) =
+                (step(weighted, by_weight.0, probe)?, step(top, by_leaf.0, probe)?);
         }
     }
 }

@@ -52,6 +52,9 @@ pub enum Error {
         /// The length of the text.
         length: u64,
     },
+    /// Bytes were asked of a text that has this terminal.
+    #[error("the text has terminal {0}, which is not a byte")]
+    NotBytes(u32),
     /// Rank or select was asked of a terminal that was not chosen.
     #[error("terminal {0} is not indexed; rebuild with it among those given to RankSelect::chosen")]
     NotIndexed(u32),
@@ -71,6 +74,20 @@ pub enum Error {
     #[cfg(feature = "compress")]
     #[error(transparent)]
     Compress(#[from] grammar_compress::Error),
+}
+
+impl Error {
+    /// Whether a smaller structure might have been built.
+    pub(crate) fn is_too_large(&self) -> bool {
+        use nice_leafy::Error::TooLarge;
+        matches!(
+            self,
+            Self::TooLarge
+                | Self::NoRoom { .. }
+                | Self::OutOfMemory(_)
+                | Self::Transform(TooLarge { .. })
+        )
+    }
 }
 
 impl From<succinct_child::Error> for Error {

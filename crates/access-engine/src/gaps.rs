@@ -12,7 +12,7 @@ use crate::Error;
 /// between each two, and after the last. A gap can pass 32 bits, so terminals are numbers of gaps.
 ///
 /// ```
-/// let grammar = grammar_core::testing::families::literal(b"one two  three");
+/// let grammar = access_engine::grammar_core::classic::literal(b"one two  three");
 /// let words = access_engine::GapGrammar::new(&grammar, b' '.into())?.to_lengths()?;
 /// assert!(words.expand(words.start()).eq([3, 3, 0, 5]));
 /// # Ok::<(), access_engine::Error>(())

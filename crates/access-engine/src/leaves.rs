@@ -1,13 +1,13 @@
 //! Leaf variables, and where their characters are kept.
 
-use std::borrow::Cow;
+use std::hash::{Hash, Hasher};
 
-use grammar_core::Grammar;
+use grammar_core::{Builder, Grammar, Symbol};
 use nice_leafy::{Keep, Leaves, make_leafy};
-use succinct_child::{Probe, RankBits, SelectBits};
+use rustc_hash::FxHashMap;
 
+use crate::Error;
 use crate::space::bits_for;
-use crate::{Error, PackedString, memory};
 
 /// The distinct terminals of the text, ascending. A character's *code* is its index among them.
 pub(crate) fn alphabet(grammar: &Grammar) -> Vec<u32> {
@@ -28,80 +28,117 @@ pub(crate) fn indicator(grammar: &Grammar, terminal: u32) -> Result<Grammar, Err
 
 /// The top part and the leaves of a b-leafy grammar, with b brought into 1 to n. Every leaf occurs.
 pub(crate) fn leafy(grammar: &Grammar, b: u64) -> Result<(Grammar, Leaves), Error> {
-    let leafy = make_leafy(grammar, b.min(grammar.text_length()).max(1), Keep::Reachable)?;
+    if b.min(grammar.text_length()) <= 1 {
+        return single_characters(grammar);
+    }
+    let leafy = make_leafy(grammar, b.min(grammar.text_length()), Keep::Reachable)?;
     Ok((leafy.top, leafy.leaves))
 }
 
-/// Packed leaves at a fixed distance from each other, so that finding one reads no table.
-#[derive(Clone, Debug)]
-pub(crate) struct Pool {
-    pub(crate) codes: PackedString,
-    pub(crate) stride: u64,
-    pub(crate) alphabet: Vec<u32>,
+/// For b = 1 the grammar is its own top part, which the general construction would double.
+fn single_characters(grammar: &Grammar) -> Result<(Grammar, Leaves), Error> {
+    let mut builder = Builder::new();
+    let letters = alphabet(grammar).into_iter().map(|value| builder.terminal(value));
+    let letters: Vec<Symbol> = letters.collect::<Result<_, _>>()?;
+    let start = builder.rule(letters)?;
+    let leaves = make_leafy(&builder.finish(start)?, 1, Keep::Reachable)?.leaves;
+    let leaf_of: FxHashMap<u32, u32> =
+        (0..leaves.count() as u32).map(|leaf| (leaves.get(leaf, 0), leaf)).collect();
+    let top = grammar.prune().grammar.map_terminals(|value, _| (leaf_of[&value], 1))?;
+    Ok((top.grammar, leaves))
 }
 
-impl Pool {
-    pub(crate) fn new(leaves: &Leaves) -> Result<Self, Error> {
-        let numbers = 0..leaves.count() as u32;
-        let stride = numbers.clone().map(|leaf| leaves.length(leaf)).max().unwrap_or(0);
-        let mut codes = PackedString::zeroed(stride * leaves.count() as u64, leaves.code_bits())?;
-        let per_word = leaves.codes_per_word();
-        for leaf in numbers {
-            for from in (0..leaves.length(leaf)).step_by(per_word as usize) {
-                let count = (leaves.length(leaf) - from).min(per_word.into()) as u32;
-                codes.write(u64::from(leaf) * stride + from, leaves.codes(leaf, from, count));
-            }
+/// The codes of a leaf a word at a time, with the number of bits in each.
+pub(crate) fn leaf_words(leaves: &Leaves, leaf: u32) -> impl Iterator<Item = (u64, u32)> {
+    let (length, per_word) = (leaves.length(leaf), leaves.codes_per_word());
+    (0..length).step_by(per_word as usize).map(move |from| {
+        let count = (length - from).min(per_word.into()) as u32;
+        (leaves.codes(leaf, from, count), count * leaves.code_bits())
+    })
+}
+
+/// A leaf that is compared by its characters.
+struct Content<'a>(&'a Leaves, u32);
+
+impl PartialEq for Content<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        leaf_words(self.0, self.1).eq(leaf_words(other.0, other.1))
+    }
+}
+
+impl Eq for Content<'_> {}
+
+impl Hash for Content<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        leaf_words(self.0, self.1).for_each(|word| word.hash(state));
+    }
+}
+
+/// The distinct leaves of a leafy grammar, one after the other.
+///
+/// A leaf's terminal in the top part is its place in that row, so finding it reads no table.
+pub(crate) struct Row {
+    pub(crate) leaves: Leaves,
+    /// The number and the place of each leaf in the row.
+    pub(crate) places: Vec<(u32, u64)>,
+    /// The number of places.
+    pub(crate) len: u64,
+    /// A terminal counts in units of 2^`shift` places. That is 1 unless the row passes 2^32.
+    pub(crate) shift: u32,
+}
+
+impl Row {
+    /// Makes `grammar` b-leafy, and returns the top part with its row.
+    pub(crate) fn new(grammar: &Grammar, b: u64) -> Result<(Grammar, Self), Error> {
+        Self::with_terminals_up_to(grammar, b, u32::MAX)
+    }
+
+    fn with_terminals_up_to(
+        grammar: &Grammar,
+        b: u64,
+        most: u32,
+    ) -> Result<(Grammar, Self), Error> {
+        let (top, leaves) = leafy(grammar, b)?;
+        let (mut distinct, mut known) = (Vec::new(), FxHashMap::default());
+        let mut index_of = |leaf| {
+            *known.entry(Content(&leaves, leaf)).or_insert_with(|| {
+                distinct.push(leaf);
+                distinct.len() - 1
+            })
+        };
+        let indices: Vec<usize> = (0..leaves.count() as u32).map(&mut index_of).collect();
+
+        let units = |leaf: u32, shift: u32| leaves.length(leaf).div_ceil(1 << shift);
+        let total = |shift| distinct.iter().map(|&leaf| units(leaf, shift)).sum::<u64>();
+        let shift =
+            (0..u64::BITS).find(|&shift| total(shift) <= most.into()).ok_or(Error::TooLarge)?;
+        let (mut places, mut len) = (Vec::with_capacity(distinct.len()), 0);
+        for &leaf in &distinct {
+            places.push((leaf, len));
+            len += units(leaf, shift) << shift;
         }
-        Ok(Self { codes, stride, alphabet: leaves.alphabet().to_vec() })
+        let terminal = |leaf: u32| (places[indices[leaf as usize]].1 >> shift) as u32;
+        let top = top.map_terminals(|leaf, length| (terminal(leaf), length))?.grammar;
+        Ok((top, Self { leaves, places, len, shift }))
     }
+}
 
-    /// A pool whose leaf 0 is all of `codes`.
-    pub(crate) fn whole(codes: PackedString, alphabet: Vec<u32>) -> Self {
-        Self { stride: codes.len(), codes, alphabet }
-    }
+#[cfg(test)]
+mod tests {
+    use grammar_core::testing::families;
 
-    /// The place of a leaf's first character.
-    #[inline]
-    pub(crate) fn start(&self, leaf: u32) -> u64 {
-        u64::from(leaf) * self.stride
-    }
+    use super::Row;
+    use crate::pool::Pool;
 
-    #[inline]
-    pub(crate) fn value_at(&self, place: u64) -> u32 {
-        self.alphabet[self.codes.code(place) as usize]
-    }
-
-    /// The `child` query on a leaf variable. It reads two words of codes and one of the alphabet.
-    #[inline]
-    pub(crate) fn value(&self, leaf: u32, index: u64, probe: &mut impl Probe) -> u32 {
-        probe.step();
-        probe.read(3);
-        self.value_at(self.start(leaf) + index)
-    }
-
-    /// The characters of an [`indicator`] text, with rank.
-    pub(crate) fn rank_bits(&self) -> Result<RankBits, Error> {
-        // Two copies, and counts of a quarter of the size in an array that doubles.
-        memory::ensure(self.codes.size_in_bytes() as u64, 3)?;
-        Ok(RankBits::new(&self.bits(), self.codes.len()))
-    }
-
-    /// The characters of an [`indicator`] text, with select.
-    pub(crate) fn select_bits(&self) -> Result<SelectBits, Error> {
-        // Two copies, and then a third and an index of about that size, in arrays that double.
-        memory::ensure(self.codes.size_in_bytes() as u64, 7)?;
-        Ok(SelectBits::new(&self.bits(), self.codes.len()))
-    }
-
-    /// The characters of an [`indicator`] text as bits. In a text of only ones, code 0 is the 1.
-    fn bits(&self) -> Cow<'_, [u64]> {
-        match self.alphabet[..] {
-            [1] => vec![u64::MAX; self.codes.words().len()].into(),
-            _ => self.codes.words().into(),
-        }
-    }
-
-    pub(crate) fn size_in_bytes(&self) -> usize {
-        self.codes.size_in_bytes() + size_of_val(&self.alphabet[..])
+    #[test]
+    fn a_row_with_more_places_than_terminals_counts_in_units() {
+        let grammar = families::wrapped_prefixes(100, 1);
+        let (top, row) = Row::with_terminals_up_to(&grammar, 20, 200).unwrap();
+        assert!(row.shift > 0 && top.terminals().all(|(_, leaf)| leaf <= 200));
+        let pool = Pool::new(&row).unwrap();
+        let length = |leaf| top.weight(top.terminals().find(|it| it.1 == leaf).unwrap().0);
+        let places = |leaf| pool.start(leaf)..pool.start(leaf) + length(leaf);
+        let text = top.expand(top.start()).flat_map(places).map(|at| pool.value_at(at, &mut ()));
+        assert!(text.eq(grammar.expand(grammar.start())));
     }
 }

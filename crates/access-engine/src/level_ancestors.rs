@@ -1,6 +1,7 @@
 //! Level ancestors in constant time and linear space, after Bender and Farach-Colton.
 
 use succinct_child::Probe;
+use succinct_child::packed::Ints;
 use sucds::broadword::select_in_word;
 
 use crate::{Component, Error, Footprint};
@@ -27,12 +28,13 @@ struct Entry {
 
 /// Level ancestors in a forest, as `lemma:node_pointers_in_tc` cites them.
 ///
-/// Space: 16 bytes a node and at most four 32-bit slots more, built in linear time.
+/// Space: for each of n nodes, a mask and at most six numbers of about log n bits, built in
+/// linear time.
 ///
 /// Subtrees of up to 32 nodes answer with a select in a mask. The rest of the forest has few leaves,
 /// so each can afford a jump pointer for every power of two. One jump covers over half of the
 /// distance, and lands on a *ladder* (a longest path, extended upward by its length) that covers the
-/// rest. A query reads at most 10 words.
+/// rest. A query reads at most nine fields.
 ///
 /// ```
 /// // A path 0, 1, 2, ..., 999.
@@ -43,19 +45,99 @@ struct Entry {
 /// ```
 #[derive(Clone, Debug)]
 pub struct LevelAncestors {
+    levels: Ints,
+    /// Twice the `tree` of a micro node plus 1, or twice the `rung` of a macro node.
+    places: Ints,
+    /// The other half of its [`Route`].
+    details: Ints,
+    slots: Ints,
+}
+
+impl LevelAncestors {
+    /// With more nodes, the slots could not be numbered in 32 bits.
+    pub(crate) const MAX_NODES: usize = (u32::MAX / 4) as usize;
+
+    /// Takes the parent of each node, or `None` for a root. Parents come before their children.
+    pub fn new(parents: impl IntoIterator<Item = Option<u32>>) -> Result<Self, Error> {
+        let Unpacked { entries, slots } = Unpacked::new(&Vec::from_iter(parents))?;
+        let routes = entries.iter().map(|entry| match entry.route {
+            Route::Micro { tree, ancestors } => (2 * u64::from(tree) + 1, ancestors),
+            Route::Macro { rung, jumps } => (2 * u64::from(rung), jumps),
+        });
+        Ok(Self {
+            levels: Ints::new(entries.iter().map(|entry| entry.level.into())),
+            places: Ints::new(routes.clone().map(|route| route.0)),
+            details: Ints::new(routes.map(|route| route.1.into())),
+            slots: Ints::new(slots.iter().map(|&slot| slot.into())),
+        })
+    }
+
+    /// The number of edges between `node` and its root.
+    ///
+    /// # Panics
+    /// If there is no such node.
+    #[inline]
+    pub fn level(&self, node: u32) -> u32 {
+        self.level_probed(node, &mut ())
+    }
+
+    #[inline]
+    pub(crate) fn level_probed(&self, node: u32, probe: &mut impl Probe) -> u32 {
+        self.levels.get(node as usize, probe) as u32
+    }
+
+    /// The ancestor of `node` at `level`, or `None` if there is no such node or it is above that.
+    #[inline]
+    pub fn ancestor(&self, node: u32, level: u32, probe: &mut impl Probe) -> Option<u32> {
+        let node = Some(node as usize).filter(|&node| node < self.levels.len())?;
+        let distance = self.level_probed(node as u32, probe).checked_sub(level)?;
+        let place = self.places.get(node, probe) as usize;
+        if place.is_multiple_of(2) {
+            return Some(self.macro_ancestor(node, level, probe) as u32);
+        }
+        let (tree, ancestors) = (place / 2, self.details.get(node, probe));
+        Some(match (ancestors.count_ones() - 1).checked_sub(distance) {
+            Some(depth) => self.slot(tree + 1 + select_in_word(ancestors, depth as usize)?, probe),
+            None => self.macro_ancestor(self.slot(tree, probe), level, probe),
+        } as u32)
+    }
+
+    #[inline]
+    fn macro_ancestor(&self, node: usize, level: u32, probe: &mut impl Probe) -> usize {
+        let jumps = self.details.get(node, probe) as usize;
+        let distance = self.slot(jumps, probe) - level as usize;
+        let Some(power) = distance.checked_ilog2() else { return node };
+        let landing = self.slot(jumps + 1 + power as usize, probe);
+        let rung = self.places.get(landing, probe) as usize / 2;
+        self.slot(rung - (distance - (1 << power)), probe)
+    }
+
+    #[inline]
+    fn slot(&self, index: usize, probe: &mut impl Probe) -> usize {
+        self.slots.get(index, probe) as usize
+    }
+}
+
+impl Footprint for LevelAncestors {
+    fn components(&self) -> Vec<Component> {
+        let arrays = [&self.levels, &self.places, &self.details, &self.slots];
+        vec![Component::new("level ancestors", arrays.map(Ints::size_in_bytes).iter().sum())]
+    }
+}
+
+/// The arrays while they are built.
+struct Unpacked {
     entries: Vec<Entry>,
     slots: Vec<u32>,
 }
 
-impl LevelAncestors {
-    /// Takes the parent of each node, or `None` for a root. Parents come before their children.
-    pub fn new(parents: impl IntoIterator<Item = Option<u32>>) -> Result<Self, Error> {
-        let parents: Vec<Option<u32>> = parents.into_iter().collect();
-        if parents.len() > (u32::MAX / 4) as usize {
+impl Unpacked {
+    fn new(parents: &[Option<u32>]) -> Result<Self, Error> {
+        if parents.len() > LevelAncestors::MAX_NODES {
             return Err(Error::TooLarge);
         }
         let mut entries: Vec<Entry> = Vec::with_capacity(parents.len());
-        for (node, &parent) in (0..).zip(&parents) {
+        for (node, &parent) in (0..).zip(parents) {
             let level = match parent {
                 None => 0,
                 Some(parent) if parent < node => entries[parent as usize].level + 1,
@@ -70,60 +152,15 @@ impl LevelAncestors {
             }
         }
         let mut forest = Self { entries, slots: Vec::new() };
-        forest.add_ladders(&parents, &sizes);
-        forest.add_micro_trees(&parents, &sizes);
-        forest.slots.shrink_to_fit();
+        forest.add_ladders(parents, &sizes);
+        forest.add_micro_trees(parents, &sizes);
         Ok(forest)
     }
 
-    /// The number of edges between `node` and its root.
-    ///
-    /// # Panics
-    /// If there is no such node.
-    #[inline]
-    pub fn level(&self, node: u32) -> u32 {
-        self.entries[node as usize].level
-    }
-
-    /// The ancestor of `node` at `level`, or `None` if there is no such node or it is above that.
-    #[inline]
-    pub fn ancestor(&self, node: u32, level: u32, probe: &mut impl Probe) -> Option<u32> {
-        let entry = *self.entries.get(node as usize)?;
-        let distance = entry.level.checked_sub(level)?;
-        probe.read(2);
-        let Route::Micro { tree, ancestors } = entry.route else {
-            return Some(self.macro_ancestor(node, level, probe));
-        };
-        probe.read(1);
-        Some(match (ancestors.count_ones() - 1).checked_sub(distance) {
-            Some(depth) => {
-                let place = select_in_word(ancestors.into(), depth as usize)?;
-                self.slots[tree as usize + 1 + place]
-            }
-            None => self.macro_ancestor(self.slots[tree as usize], level, probe),
-        })
-    }
-
-    #[inline]
-    fn macro_ancestor(&self, node: u32, level: u32, probe: &mut impl Probe) -> u32 {
-        probe.read(3);
-        let jumps = self.ladder(node).1;
-        let distance = self.slots[jumps] - level;
-        let Some(power) = distance.checked_ilog2() else { return node };
-        probe.read(4);
-        self.climb(self.slots[jumps + 1 + power as usize], distance - (1 << power))
-    }
-
     /// The ancestor `distance` above a macro node, which has a macro descendant that far below it.
-    #[inline]
     fn climb(&self, node: u32, distance: u32) -> u32 {
-        self.slots[self.ladder(node).0 - distance as usize]
-    }
-
-    #[inline]
-    fn ladder(&self, node: u32) -> (usize, usize) {
         match self.entries[node as usize].route {
-            Route::Macro { rung, jumps } => (rung as usize, jumps as usize),
+            Route::Macro { rung, .. } => self.slots[(rung - distance) as usize],
             Route::Micro { .. } => unreachable!("the ancestors of a macro node are macro nodes"),
         }
     }
@@ -158,7 +195,7 @@ impl LevelAncestors {
             }
 
             let last = self.slots[jumps as usize - 1];
-            let level = self.level(last);
+            let level = self.entries[last as usize].level;
             self.slots.push(level);
             let Some(mut target) = parents[last as usize] else { continue };
             self.slots.push(target);
@@ -183,8 +220,8 @@ impl LevelAncestors {
                 }
                 _ => {
                     let tree = self.slots.len();
-                    self.slots.resize(tree + 1 + sizes[node] as usize, NONE);
-                    self.slots[tree] = parents[node].unwrap_or(NONE);
+                    self.slots.resize(tree + 1 + sizes[node] as usize, 0);
+                    self.slots[tree] = parents[node].unwrap_or(0);
                     (tree as u32, 0, 0)
                 }
             };
@@ -192,12 +229,5 @@ impl LevelAncestors {
             self.slots[(tree + 1 + place) as usize] = node as u32;
             self.entries[node].route = Route::Micro { tree, ancestors: above | 1 << place };
         }
-    }
-}
-
-impl Footprint for LevelAncestors {
-    fn components(&self) -> Vec<Component> {
-        let bytes = size_of_val(&self.entries[..]) + size_of_val(&self.slots[..]);
-        vec![Component::new("level ancestors", bytes)]
     }
 }

@@ -2,8 +2,7 @@
 //! their worst-case bounds, over any alphabet of `u32` terminals.
 //!
 //! ```
-//! use access_engine::{Counts, PackedAccess, RankSelect, Space};
-//! use grammar_core::{Builder, Run};
+//! use access_engine::{Builder, Counts, PackedAccess, RankSelect, Run, Space};
 //!
 //! // "aab" 2^58 times.
 //! let mut builder = Builder::new();
@@ -13,7 +12,7 @@
 //! let grammar = builder.finish(start)?;
 //!
 //! let text = PackedAccess::new(&grammar, Space::Tau(8.0))?;
-//! assert_eq!(text.extract(3 << 50, 4)?, [97, 97, 98, 97]);
+//! assert_eq!(text.extract_bytes(3 << 50, 4)?, b"aaba");
 //! let mut counts = Counts::default();
 //! assert_eq!(text.get_probed(5, &mut counts), Some(98));
 //! assert!(counts.steps <= 4);
@@ -28,6 +27,7 @@
 //! |---|---|---|
 //! | [`WeightedAccess`] | access by weight, character pointers | `lem:ra_simple`, `cor:char_ptrs` |
 //! | [`PackedAccess`] | access, fast pointers, extraction | `lem:ra_unweighted`, `cor:traverse`, `cor:substring` |
+//! | [`CellLayout`] | the same access in the cell-probe model | the model of `thm:lower` |
 //! | [`RandomAccess`] | access by weight, as fast as the better of the two | `thm:ra` |
 //! | [`ParseTree`] | node and character pointers on a grammar as it is | `lemma:node_pointers_in_tc` |
 //! | [`PrefixSums`], [`LeafyPrefixSums`] | prefix sums over a [`Monoid`] | `lemma:prefsum`, `lemma:prefsum-leafy` |
@@ -39,9 +39,9 @@
 //!
 //! # Limits
 //!
-//! The structures live in memory and have no file format. They take O(gτ) words, but the constant is
-//! in the tens; the `layered-index` crate is the compact one. One that the process has no memory
-//! for is an error, judged as in [`nice_leafy::has_memory_for`].
+//! The structures live in memory and have no file format. They take O(gτ log n) bits, and on real
+//! data several times the space of the `layered-index` crate. One that the process has no memory
+//! for is an error, judged as in [`memory_guard::has_memory_for`].
 //!
 //! [`WeightedAccess`], [`RandomAccess`],
 //! [`ParseTree`] and [`PrefixSums`] count positions by weight. The others ignore weights.
@@ -60,19 +60,22 @@ mod packed;
 mod packed_string;
 mod parse_tree;
 mod pointer;
+mod pool;
 mod rank;
 mod rank_select;
 mod select;
 mod space;
 mod sums;
+mod top;
 
 pub use access::{RandomAccess, WeightedAccess};
 pub use error::Error;
 pub use footprint::{Component, Footprint};
 pub use gaps::GapGrammar;
+pub use grammar_core::{self, Builder, Grammar, Run, Symbol};
 pub use level_ancestors::LevelAncestors;
 pub use nice_leafy::Leaves;
-pub use packed::PackedAccess;
+pub use packed::{CellLayout, PackedAccess};
 pub use packed_string::PackedString;
 pub use parse_tree::{ParseTree, Side};
 pub use pointer::{CharPointer, Chars, FastPointer, NodePointer, PackedChars};
@@ -85,3 +88,7 @@ pub use sums::{
     Counting, Fingerprint, KarpRabin, LeafOracle, LeafyPrefixSums, Monoid, PrefixSums,
     ScannedLeaves,
 };
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

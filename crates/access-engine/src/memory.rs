@@ -1,6 +1,6 @@
 //! Refusing what memory cannot hold, before it is asked for.
 //!
-//! The transforms check only their own output, and an index on it is several times as large.
+//! The transforms check only their own output, and an index is built beside it.
 
 use grammar_core::Grammar;
 use succinct_child::ChildIndex;
@@ -10,7 +10,7 @@ use crate::Error;
 /// Fails unless this process can get `count` more items of `each` bytes.
 pub(crate) fn ensure(count: u64, each: usize) -> Result<(), Error> {
     let bytes = count.saturating_mul(each as u64);
-    if nice_leafy::has_memory_for(bytes) { Ok(()) } else { Err(Error::NoRoom { bytes }) }
+    if memory_guard::has_memory_for(bytes) { Ok(()) } else { Err(Error::NoRoom { bytes }) }
 }
 
 /// `count` zeros, or `None` if they cannot be held.

@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use grammar_core::{Builder, Grammar, Run, Symbol};
-use succinct_child::{ChildIndex, Probe};
+use succinct_child::{ChildIndex, Node, Probe};
 
 use crate::footprint::merge;
 use crate::{CharPointer, Chars, Component, Error, Footprint, LevelAncestors, NodePointer, memory};
@@ -31,9 +32,12 @@ impl Side {
 /// `cor:char_ptrs_from_child`: the parse tree of a grammar, with pointers that move in constant time
 /// whatever its height.
 ///
-/// Space: O(g) words, built in O(g) time.
+/// Space: O(g log W) bits, built in O(g) time.
 ///
 /// It is a [`ChildIndex`] and [`LevelAncestors`] in the forests of leftmost and of rightmost children.
+/// Access needs only the first, so the forests are built, and enter the [`Footprint`], when the first
+/// pointer is made.
+///
 /// Reaching a character takes a step for each level above it; a [`WeightedAccess`] is the parse tree
 /// of a grammar that has few.
 ///
@@ -42,7 +46,7 @@ impl Side {
 /// ```
 /// use access_engine::{ParseTree, Side};
 ///
-/// let grammar = grammar_core::testing::families::fibonacci(4); // abaababa
+/// let grammar = access_engine::grammar_core::classic::fibonacci(4); // abaababa
 /// let tree = ParseTree::new(&grammar)?;
 /// let last = tree.root().unwrap().push(Side::Right, &mut ());
 /// assert_eq!((last.value(), last.node().offset), (Some(97), 7));
@@ -53,8 +57,9 @@ impl Side {
 #[derive(Clone, Debug)]
 pub struct ParseTree {
     pub(crate) index: ChildIndex,
+    pub(crate) height: u32,
     /// The paper's G_L and G_R, indexed by [`Side`].
-    forests: [LevelAncestors; 2],
+    forests: OnceLock<Box<[LevelAncestors; 2]>>,
 }
 
 impl ParseTree {
@@ -66,14 +71,11 @@ impl ParseTree {
 
     pub(crate) fn of_nice(grammar: &Grammar, tau_root: f64, tau: f64) -> Result<Self, Error> {
         let grammar = dissolve(grammar)?;
-        // One finished forest, and the other with the arrays that build it.
-        memory::ensure(grammar.symbol_count() as u64, 32 + 80)?;
-        let forest = |end: fn(&[Symbol]) -> Option<&Symbol>| {
-            let parent = |symbol| end(grammar.rhs(symbol).symbols()).map(|child| child.id());
-            LevelAncestors::new(grammar.symbols().map(parent))
-        };
-        let forests = [forest(<[_]>::first)?, forest(<[_]>::last)?];
-        Ok(Self { index: memory::child_index(&grammar, tau_root, tau)?, forests })
+        if grammar.symbol_count() > LevelAncestors::MAX_NODES {
+            return Err(Error::TooLarge);
+        }
+        let index = memory::child_index(&grammar, tau_root, tau)?;
+        Ok(Self { index, height: grammar.height(grammar.start()), forests: OnceLock::new() })
     }
 
     /// The weight of the text.
@@ -90,12 +92,12 @@ impl ParseTree {
     /// [`get`](Self::get), with a step for each `child` query.
     #[inline]
     pub fn get_probed(&self, offset: u64, probe: &mut impl Probe) -> Option<u32> {
-        Some(self.index.descend(offset, probe, |_, _| ())?.1)
+        Some(self.index.leaf(offset, probe)?.1)
     }
 
     /// A pointer to the root, unless the text is empty.
     pub fn root(&self) -> Option<NodePointer<'_>> {
-        (self.weight() > 0).then(|| NodePointer::root(self))
+        NodePointer::root(self, &mut ())
     }
 
     /// A pointer to the character that covers a weighted offset, or `None` past the end.
@@ -105,7 +107,7 @@ impl ParseTree {
 
     /// [`pointer`](Self::pointer), with a step for each `child` query.
     pub fn pointer_probed(&self, offset: u64, probe: &mut impl Probe) -> Option<CharPointer<'_>> {
-        CharPointer::new(self.root()?, offset, probe)
+        CharPointer::new(NodePointer::root(self, probe)?, offset, probe)
     }
 
     /// The characters that cover some of these weighted offsets, or `None` if the range runs
@@ -115,14 +117,29 @@ impl ParseTree {
             .then(|| Chars::new(self, offsets))
     }
 
-    pub(crate) fn forest(&self, side: Side) -> &LevelAncestors {
-        &self.forests[side as usize]
+    pub(crate) fn forests(&self) -> &[LevelAncestors; 2] {
+        let forest = |side| {
+            let parent = |id| {
+                let node = Node { symbol: Symbol::new(id), offset: 0 };
+                let last = self.index.weight(node.symbol).checked_sub(1)?;
+                let child = self.index.child_at(node, if side == Side::Left { 0 } else { last })?;
+                Some(child.node.symbol.id())
+            };
+            let parents = (0..self.index.symbol_count() as u32).map(parent);
+            LevelAncestors::new(parents).expect("children come first, and were counted")
+        };
+        self.forests.get_or_init(|| Box::new([Side::Left, Side::Right].map(forest)))
     }
 }
 
 impl Footprint for ParseTree {
     fn components(&self) -> Vec<Component> {
-        let forests = self.forests.iter().flat_map(Footprint::components);
+        let forests = self
+            .forests
+            .get()
+            .into_iter()
+            .flat_map(|both| &both[..])
+            .flat_map(Footprint::components);
         merge(Footprint::components(&self.index).into_iter().chain(forests))
     }
 }

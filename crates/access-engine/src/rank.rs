@@ -3,30 +3,22 @@
 use grammar_core::Grammar;
 use succinct_child::{Probe, RankBits};
 
-use crate::leaves::{Pool, indicator};
-use crate::space::{Plan, bits_for};
-use crate::{
-    Component, Counting, Error, Footprint, LeafOracle, LeafyPrefixSums, Leaves, PackedAccess, Space,
-};
+use crate::leaves::{Row, indicator};
+use crate::pool::Pool;
+use crate::space::{Plan, bits_for, or_plain};
+use crate::{Component, Counting, Error, Footprint, LeafOracle, LeafyPrefixSums, Space};
 
-/// One bit vector for all leaves, each at a multiple of `stride`.
+/// One bit vector for the [`Row`] of leaves.
 #[derive(Clone, Debug)]
 struct BitLeaves {
     bits: RankBits,
-    stride: u64,
-}
-
-impl BitLeaves {
-    fn new(leaves: Leaves) -> Result<Self, Error> {
-        let pool = Pool::new(&leaves)?;
-        Ok(Self { bits: pool.rank_bits()?, stride: pool.stride })
-    }
+    shift: u32,
 }
 
 impl LeafOracle<Counting> for BitLeaves {
     #[inline]
     fn sum(&self, _: &Counting, leaf: u32, count: u64, probe: &mut impl Probe) -> u64 {
-        let start = u64::from(leaf) * self.stride;
+        let start = u64::from(leaf) << self.shift;
         let mut rank = |place| self.bits.rank(place, probe).expect("the leaf is in the vector");
         rank(start + count) - rank(start)
     }
@@ -44,7 +36,8 @@ enum Form {
 
 /// `thm:rank`: how often one terminal occurs before a position. Weights are ignored.
 ///
-/// Space: O(gτ) words, built in O(gτ) time. A budget of n bits gives a plain bit vector.
+/// Space: O(gτ log n) bits, built in O(gτ) time. It is a plain bit vector if that is smaller, or
+/// if the budget holds n bits.
 ///
 /// It takes prefix sums of the text with 1 for the terminal and 0 for any other, over leaves of
 /// ⌈log n⌉ bits or more, in at most 3 + max(0, log_τ(n / (gτ log n))) steps.
@@ -52,7 +45,7 @@ enum Form {
 /// ```
 /// use access_engine::{Rank, Space};
 ///
-/// let grammar = grammar_core::testing::families::literal(b"banana");
+/// let grammar = access_engine::grammar_core::classic::literal(b"banana");
 /// let a = Rank::new(&grammar, b'a'.into(), Space::default())?;
 /// assert_eq!([0, 4, 6, 7].map(|i| a.get(i)), [Some(0), Some(2), Some(3), None]);
 /// # Ok::<(), access_engine::Error>(())
@@ -65,13 +58,19 @@ impl Rank {
     pub fn new(grammar: &Grammar, terminal: u32, space: Space) -> Result<Self, Error> {
         let plan = Plan::unless_plain(grammar, 1, space)?;
         let bits = indicator(grammar, terminal)?;
-        let Some(plan) = plan else {
-            let text = PackedAccess::expand(&bits)?;
-            return Ok(Self(Form::Plain(text.rank_bits()?.into())));
-        };
-        let b = plan.leaf_bits.unwrap_or(bits_for(grammar.text_length()).into());
-        let sums = LeafyPrefixSums::from_plan(&bits, Counting, b, BitLeaves::new, plan)?;
-        Ok(Self(Form::Leafy(sums.into())))
+        let plain = || Ok(Self(Form::Plain(Pool::whole(&bits)?.rank_bits()?.into())));
+        let n = grammar.text_length();
+        let Some(plan) = plan.filter(|_| n > 0) else { return plain() };
+        plan.fit(|plan| or_plain(Self::leafy(&bits, plan), (n / 8) as usize, plain))
+    }
+
+    fn leafy(bits: &Grammar, plan: Plan) -> Result<Self, Error> {
+        let b = plan.leaf_bits.unwrap_or(bits_for(bits.text_length()).into());
+        let (top, row) = Row::new(bits, b)?;
+        let leaves = BitLeaves { bits: Pool::new(&row)?.rank_bits()?, shift: row.shift };
+        Ok(Self(Form::Leafy(
+            LeafyPrefixSums::over(&top, Counting, Some(leaves), plan.as_it_is())?.into(),
+        )))
     }
 
     /// The occurrences before `position`, or `None` if that is above the text's length.

@@ -14,7 +14,7 @@ const CHECK_EVERY: usize = 4 << 20;
 
 /// `thm:ranksel`: a [`Rank`] and a [`Select`] for each terminal, or for chosen ones.
 ///
-/// The [`Space`] applies to each, so σ terminals take O(gτσ) words. The
+/// The [`Space`] applies to each, so σ terminals take O(gτσ log n) bits. The
 /// [crate's documentation](crate) has an example.
 #[derive(Clone, Debug)]
 pub struct RankSelect {

@@ -1,43 +1,44 @@
 //! From the space that a user allows to the parameters of the proofs.
 
 use grammar_core::Grammar;
-use nice_leafy::{Keep, Tau, make_nice};
-use succinct_child::ChildIndex;
 
-use crate::{Error, ParseTree, memory};
+use crate::{Error, Footprint};
 
 /// The paper's w.
 pub(crate) const WORD: u32 = u64::BITS;
 
-/// How much space a structure may trade for time. The default is τ = 4 with leaves of 128 words.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// How much space a structure may trade for time.
+///
+/// Under any of these, a structure that packs characters is the packed text if that is smaller.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Space {
-    /// The paper's τ, above 1: O(gτ) words, and every step down divides the weight by τ.
+    /// The paper's τ, above 1: O(gτ log n) bits, and every step down divides the weight by τ.
     Tau(f64),
-    /// The M of `thm:upper`, in 64-bit words, which sets τ = 64M / (g ⌈log n⌉).
+    /// The M of `thm:upper`, in 64-bit words, which sets τ = 64M / (g ⌈log n⌉). The least M is the
+    /// first for which τ is above 1.
     ///
-    /// As in the theorem, the size is O(M) and not at most M; for a hard limit, see
-    /// [`PackedAccess::within`](crate::PackedAccess::within). A budget that holds the packed text
-    /// gives the packed text, in the structures that pack characters.
+    /// The structure may take 4M words, or 8 times the least M if that is more. One that comes out
+    /// larger is built again with a smaller root, τ and leaves, up to five times, and if none fits
+    /// the smallest is kept. For a hard limit, see [`PackedAccess::within`](crate::PackedAccess::within).
+    /// A budget that holds the packed text gives the packed text.
     Budget(u64),
-    /// As [`Space::Tau`], but the leaves of [`PackedAccess`](crate::PackedAccess) and
-    /// [`Rank`](crate::Rank) fill `words` to 2 · `words` words, where the paper's fill about one.
+    /// As [`Space::Tau`], but the leaves of [`PackedAccess`](crate::PackedAccess),
+    /// [`Rank`](crate::Rank) and [`Select`](crate::Select) fill about `words` to 2 · `words` words,
+    /// where the paper's fill about one.
     ///
-    /// For constant `words` the bounds are the same. On real data the top part then shrinks by more
-    /// than the leaves grow, and a query misses the cache less often.
+    /// On real data the top part then shrinks by more than the leaves grow, and a query misses the
+    /// cache less often.
     LongLeaves {
         /// The paper's τ.
         tau: f64,
         /// The least size of a leaf, in 64-bit words. With 0, a leaf is one character.
         words: u32,
     },
-}
-
-impl Default for Space {
-    fn default() -> Self {
-        Self::LongLeaves { tau: 4.0, words: 128 }
-    }
+    /// The default, which is small and fast on real data: τ = 8 with leaves of 32 words, under a
+    /// root whose τ is g and not gτ.
+    #[default]
+    Balanced,
 }
 
 /// ⌈log₂ x⌉, and at least 1: the bits that tell x things apart.
@@ -45,39 +46,74 @@ pub(crate) fn bits_for(x: u64) -> u32 {
     (x.max(2) - 1).ilog2() + 1
 }
 
-/// The parameters of a (gτ, τ)-nice grammar. The g is the input's, whatever is made of it later.
+/// A budget of M words may store this many times M.
+const ALLOWANCE: u64 = 4;
+/// Near the least budget, it may store this many times that.
+const LEAST_ALLOWANCE: u64 = 8;
+/// A plan that passes its allowance has its root's τ divided by the first of each pair in turn, and
+/// the other τ and its leaves by the second. The last leaves τ = 2 and single characters.
+const DIVISORS: [(f64, u64); 5] = [(2.0, 1), (3.0, 2), (8.0, 2), (16.0, 4), (16.0, u64::MAX)];
+/// A budget's leaves grow with τ up to this many bits.
+const LONGEST_LEAF: f64 = 128.0 * WORD as f64;
+
+/// The parameters of a (τ_r, τ)-nice grammar and of its leaves.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Plan {
     pub(crate) tau: f64,
-    size: u64,
+    /// The paper's is gτ, where g is the input's size, whatever is made of it later.
+    pub(crate) tau_root: f64,
     /// The least bits in a packed leaf, if not the paper's.
     pub(crate) leaf_bits: Option<u64>,
+    /// The bytes above which a smaller plan is tried.
+    allowance: usize,
 }
 
 impl Plan {
+    /// The paper's parameters.
     pub(crate) fn with_tau(grammar: &Grammar, tau: f64) -> Result<Self, Error> {
         if !(tau > 1.0 && tau.is_finite()) {
             return Err(Error::Tau(tau));
         }
-        Ok(Self { tau, size: grammar.size().max(1) as u64, leaf_bits: None })
+        let tau_root = (grammar.size().max(1) as f64 * tau).min(f64::MAX);
+        Ok(Self { tau, tau_root, leaf_bits: None, allowance: usize::MAX })
+    }
+
+    pub(crate) fn with_root(self, tau_root: f64) -> Self {
+        Self { tau_root: tau_root.max(self.tau), ..self }
+    }
+
+    /// The least M with Mw > g log n.
+    pub(crate) fn least_budget(grammar: &Grammar, n: u64) -> u64 {
+        grammar_bits(grammar, n) / u64::from(WORD) + 1
     }
 
     /// The plan for `grammar`, whose queries count positions up to `n`.
     pub(crate) fn new(grammar: &Grammar, n: u64, space: Space) -> Result<Self, Error> {
-        let words = match space {
-            Space::Tau(tau) => return Self::with_tau(grammar, tau),
-            Space::Budget(words) => words,
+        match space {
+            Space::Tau(tau) => Self::with_tau(grammar, tau),
+            Space::Budget(words) => Self::for_budget(grammar, n, words),
             Space::LongLeaves { tau, words } => {
                 let leaf_bits = Some(u64::from(words) * u64::from(WORD));
-                return Ok(Self { leaf_bits, ..Self::with_tau(grammar, tau)? });
+                Ok(Self { leaf_bits, ..Self::with_tau(grammar, tau)? })
             }
-        };
-        let grammar_bits = grammar.size().max(1) as u64 * u64::from(bits_for(n));
-        let least = grammar_bits / u64::from(WORD) + 1;
+            Space::Balanced => {
+                let plan = Self::new(grammar, n, Space::LongLeaves { tau: 8.0, words: 32 })?;
+                Ok(plan.with_root(grammar.size() as f64))
+            }
+        }
+    }
+
+    /// O(g) leaves of τ log n bits are within the budget too, and save more above them than they cost.
+    fn for_budget(grammar: &Grammar, n: u64, words: u64) -> Result<Self, Error> {
+        let least = Self::least_budget(grammar, n);
         if words < least {
             return Err(Error::BudgetTooSmall { words, least });
         }
-        Self::with_tau(grammar, words as f64 * f64::from(WORD) / grammar_bits as f64)
+        let tau = words as f64 * f64::from(WORD) / grammar_bits(grammar, n) as f64;
+        let leaf_bits = Some((2.0 * tau * f64::from(bits_for(n))).min(LONGEST_LEAF) as u64);
+        let allowed = words.saturating_mul(ALLOWANCE).max(least * LEAST_ALLOWANCE);
+        let allowance = allowed.saturating_mul(8).try_into().unwrap_or(usize::MAX);
+        Ok(Self { leaf_bits, allowance, ..Self::with_tau(grammar, tau)? })
     }
 
     /// As [`Plan::new`], or `None` if the budget holds the text at `width` bits a character.
@@ -93,25 +129,65 @@ impl Plan {
             (_, Err(Error::BudgetTooSmall { words, least })) => {
                 Err(Error::BudgetTooSmall { words, least: least.min(plain) })
             }
+            // Its leaves are at least twice the paper's, so half the root gives the same height.
+            (Space::Budget(_), Ok(plan)) => Ok(Some(plan.with_root(plan.tau_root / 2.0))),
             (_, plan) => plan.map(Some),
         }
     }
 
-    pub(crate) fn tau_root(self) -> f64 {
-        (self.size as f64 * self.tau).min(f64::MAX)
+    /// The plan for each of two structures that share the allowance.
+    pub(crate) fn shared_by_two(self) -> Self {
+        Self { allowance: self.allowance / 2, ..self }
     }
 
-    /// `lemma:niceconstruct`, without the variables that the root's long rule leaves unreachable.
-    pub(crate) fn nice(self, grammar: &Grammar) -> Result<Grammar, Error> {
-        let tau = Tau::new(self.tau)?.with_root(self.tau_root())?;
-        Ok(make_nice(grammar, tau, Keep::Reachable)?.grammar)
+    /// The plan without an allowance, for a part of what is being fitted.
+    pub(crate) fn as_it_is(self) -> Self {
+        Self { allowance: usize::MAX, ..self }
     }
 
-    pub(crate) fn child_index(self, grammar: &Grammar) -> Result<ChildIndex, Error> {
-        memory::child_index(&self.nice(grammar)?, self.tau_root(), self.tau)
+    /// What `build` makes of this plan, or of the first smaller one that keeps the allowance, or
+    /// else the smallest.
+    pub(crate) fn fit<T: Footprint>(
+        self,
+        mut build: impl FnMut(Self) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let mut best = build(self)?;
+        for plan in self.smaller() {
+            if best.size_in_bytes() <= self.allowance {
+                break;
+            }
+            best = std::cmp::min_by_key(best, build(plan)?, T::size_in_bytes);
+        }
+        Ok(best)
     }
 
-    pub(crate) fn parse_tree(self, grammar: &Grammar) -> Result<ParseTree, Error> {
-        ParseTree::of_nice(&self.nice(grammar)?, self.tau_root(), self.tau)
+    /// All but the last are smaller by a constant factor, so the steps keep their bound.
+    fn smaller(self) -> impl Iterator<Item = Self> {
+        DIVISORS.into_iter().map(move |(root, tau)| {
+            let leaf_bits = self.leaf_bits.map(|bits| bits / tau);
+            let tau = (self.tau / tau as f64).max(self.tau.min(2.0));
+            Self { tau, leaf_bits, ..self }.with_root(self.tau_root / root)
+        })
+    }
+}
+
+fn grammar_bits(grammar: &Grammar, n: u64) -> u64 {
+    grammar.size().max(1) as u64 * u64::from(bits_for(n))
+}
+
+/// `built`, unless it is too large for memory or larger than what `plain` makes of the whole text.
+/// That takes at least `least_plain` bytes, and is not made if it cannot win.
+pub(crate) fn or_plain<T: Footprint>(
+    built: Result<T, Error>,
+    least_plain: usize,
+    plain: impl FnOnce() -> Result<T, Error>,
+) -> Result<T, Error> {
+    match built {
+        Ok(built) if built.size_in_bytes() >= least_plain => Ok(match plain() {
+            Ok(plain) => std::cmp::min_by_key(plain, built, T::size_in_bytes),
+            Err(_) => built,
+        }),
+        Err(error) if error.is_too_large() => plain().or(Err(error)),
+        built => built,
     }
 }

@@ -6,7 +6,7 @@
 //! weights and runs by Duyster and Kociumaka, whose LaTeX labels these pages cite.
 //!
 //! ```
-//! use grammar_core::Builder;
+//! use contracting::Builder;
 //!
 //! // A -> A' x, a thousand levels deep.
 //! let mut builder = Builder::new();
@@ -23,7 +23,7 @@
 //! assert!(contracting::is_contracting(&result.grammar));
 //! assert!(result.grammar.height(image) <= 10);
 //! assert!(result.grammar.expand(image).eq(comb.expand(spine)));
-//! # Ok::<(), grammar_core::Error>(())
+//! # Ok::<(), contracting::Error>(())
 //! ```
 //!
 //! The constructions that it rests on are public too: [`string_prefixes`] and [`tree_prefixes`].
@@ -40,5 +40,11 @@ mod string;
 
 pub use check::{NotContracting, check_contracting, is_contracting};
 pub use contract::{MAX_RULE_LENGTH, contract};
-pub use grammar_core::Error;
+pub use grammar_core::{
+    self, Builder, Error, Grammar, Homomorphism, Rules, Run, Symbol, Transformed,
+};
 pub use prefixes::{Edge, PrefixError, Prefixes, string_prefixes, tree_prefixes};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

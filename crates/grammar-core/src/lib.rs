@@ -4,6 +4,7 @@
 //! A [`Grammar`] is always valid: it is acyclic, every symbol is defined, weights are at least 1,
 //! and every length and weight fits in a `u64`. Make one with a [`Builder`] when children come
 //! first, or with a [`Draft`] when rules come in any order. Nothing here recurses on the height.
+//! [`classic`] has some ready ones.
 //!
 //! ```
 //! use grammar_core::{Builder, Run};
@@ -23,6 +24,7 @@
 #![forbid(unsafe_code)]
 
 mod builder;
+pub mod classic;
 mod draft;
 mod error;
 mod expand;
@@ -44,3 +46,7 @@ pub use homomorphism::{Homomorphism, Transformed};
 pub use normal::NotNormal;
 pub use rules::{Rhs, Rules};
 pub use symbol::{Run, Symbol};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -41,9 +41,14 @@ mod shape;
 pub use cell_probe::{CellProbe, Descent};
 pub use certificate::Certificate;
 pub use error::Error;
+pub use grammar_core::{self, Grammar};
 pub use instance::Instance;
 pub use noisy_or::noisy_or;
 pub use padding::pad;
 pub use protocol::{Transcript, run_protocol};
 pub use rank_select::{access_by_rank, access_by_select, select_grammar};
 pub use shape::Shape;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

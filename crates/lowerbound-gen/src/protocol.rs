@@ -19,6 +19,10 @@ pub struct Transcript {
     pub rounds: u64,
     /// t, the most probes that one access made.
     pub most_probes: u64,
+    /// The trivial protocol, for comparison: Alice sends her query, in N⌈log B⌉ bits.
+    pub trivial_alice_bits: u64,
+    /// The other trivial protocol: Bob sends his sets, in N·B bits.
+    pub trivial_bob_bits: u64,
 }
 
 /// `cor:blsd-to-ra-bp`: Alice, who has `query`, and Bob, who has `structure`, solve BLSD.
@@ -50,7 +54,12 @@ pub fn run_protocol(
 ) -> Result<Transcript, Error> {
     let positions = shape.positions(query)?;
     let mut public = fastrand::Rng::with_seed(seed);
-    let mut transcript = Transcript::default();
+    let (sets, block_size) = (shape.set_count() as u64, shape.block_size());
+    let mut transcript = Transcript {
+        trivial_alice_bits: sets * u64::from(block_size.next_power_of_two().ilog2()),
+        trivial_bob_bits: sets * block_size,
+        ..Transcript::default()
+    };
     transcript.intersects = noisy_or(positions.len(), |parts, guesses| {
         let seed = public.u64(..);
         // Accesses do not affect each other, so running them in turn gives the lockstep's requests.

@@ -6,10 +6,10 @@
 //! belongs to it exactly when its parent is no longer than L.
 //!
 //! ```
-//! use grammar_core::testing::families;
+//! use nice_leafy::grammar_core::classic;
 //! use nice_leafy::cut::{Cut, Direction};
 //!
-//! let grammar = families::fibonacci(80);
+//! let grammar = classic::fibonacci(80);
 //! let cut = Cut::new(&grammar, grammar.start(), Direction::Forward, 1)?;
 //! assert_eq!(cut.pieces().len(), 81);
 //! assert_eq!(cut.pieces().iter().map(|piece| piece.length()).sum::<u64>(), grammar.text_length());

@@ -1,6 +1,5 @@
 //! Static fusion trees, after Fredman and Willard.
 
-use crate::Probe;
 use crate::kernel::words::{extract_bits, extract_bits_portably};
 use crate::kernel::{Kernel, Routine, Simd};
 
@@ -14,9 +13,17 @@ const GUARDS: u64 = ONES << 7;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct FusionNode {
     /// The bit positions at which the binary trie of the keys branches.
-    branching: u64,
+    pub(crate) branching: u64,
     /// Byte i is the sketch of key i: its bits at those positions.
-    sketches: u64,
+    pub(crate) sketches: u64,
+}
+
+/// A word that a query asks of whatever holds the tree, by the number of its key or node.
+#[derive(Clone, Copy)]
+pub(crate) enum Part {
+    Key(usize),
+    Branching(usize),
+    Sketches(usize),
 }
 
 impl FusionNode {
@@ -39,18 +46,24 @@ impl FusionNode {
 
     /// How many of the node's `len` keys are at most `x`. It reads two of them.
     #[inline(always)]
-    fn count(self, simd: impl Simd, len: usize, key: impl Fn(usize) -> u64, x: u64) -> usize {
+    fn count(
+        self,
+        simd: impl Simd,
+        len: usize,
+        mut key: impl FnMut(usize) -> Option<u64>,
+        x: u64,
+    ) -> Option<usize> {
         // The sketch of x may be out of order, but it lands beside a key that shares the longest
         // prefix with x.
         let guess = self.sketches_below(len, extract_bits(simd, x, self.branching) + 1);
-        let difference = (x ^ key(guess.saturating_sub(1))).min(x ^ key(guess.min(len - 1)));
-        let Some(bit) = difference.checked_ilog2() else { return guess };
+        let difference = (x ^ key(guess.saturating_sub(1))?).min(x ^ key(guess.min(len - 1))?);
+        let Some(bit) = difference.checked_ilog2() else { return Some(guess) };
         // There x leaves the trie. The nearest end of the subtree that it leaves has the rank of x,
         // and a sketch that is in order.
         let (turned, below) = (x ^ 1 << bit, (1 << bit) - 1);
         let went_right = x >> bit & 1;
         let end = if went_right == 1 { turned | below } else { turned & !below };
-        self.sketches_below(len, extract_bits(simd, end, self.branching) + went_right)
+        Some(self.sketches_below(len, extract_bits(simd, end, self.branching) + went_right))
     }
 }
 
@@ -72,30 +85,30 @@ pub(crate) fn push_tree(nodes: &mut Vec<FusionNode>, keys: &[u64]) {
     }
 }
 
-/// How many `keys` are at most `x`, where `nodes` starts with what [`push_tree`] made of them.
+/// How many of `len` keys are at most `x`. `read` gives them, and what [`push_tree`] made of them.
 #[inline(always)]
 pub(crate) fn count_in_tree(
     simd: impl Simd,
-    nodes: &[FusionNode],
-    keys: &[u64],
+    len: usize,
     x: u64,
-    probe: &mut impl Probe,
-) -> usize {
-    let Some(last) = keys.len().checked_sub(1) else { return 0 };
+    mut read: impl FnMut(Part) -> Option<u64>,
+) -> Option<usize> {
+    let Some(last) = len.checked_sub(1) else { return Some(0) };
     // The first key under the current node, and the first node of its level.
     let (mut first, mut row) = (0, 0);
-    for level in (0..levels(keys.len())).rev() {
+    for level in (0..levels(len)).rev() {
         let stride = level * FAN_OUT_BITS;
-        let node = nodes[row + (first >> stride >> FAN_OUT_BITS)];
+        let number = row + (first >> stride >> FAN_OUT_BITS);
+        let branching = read(Part::Branching(number))?;
+        let node = FusionNode { branching, sketches: read(Part::Sketches(number))? };
         let len = FAN_OUT.min(((last - first) >> stride) + 1);
-        probe.read(4);
-        match node.count(simd, len, |i| keys[first + (i << stride)], x) {
-            0 => return 0,
+        match node.count(simd, len, |i| read(Part::Key(first + (i << stride))), x)? {
+            0 => return Some(0),
             count => first += (count - 1) << stride,
         }
         row += (last >> stride >> FAN_OUT_BITS) + 1;
     }
-    first + 1
+    Some(first + 1)
 }
 
 /// A static fusion tree: rank and predecessor in a multiset of 64-bit keys.
@@ -160,7 +173,14 @@ impl FusionTree {
         impl Routine<FusionTree, u64, usize> for Count {
             #[inline(always)]
             fn run<V: Simd>(simd: V, tree: &FusionTree, x: u64) -> usize {
-                count_in_tree(simd, &tree.nodes, &tree.keys, x, &mut ())
+                let read = |part| {
+                    Some(match part {
+                        Part::Key(index) => tree.keys[index],
+                        Part::Branching(node) => tree.nodes[node].branching,
+                        Part::Sketches(node) => tree.nodes[node].sketches,
+                    })
+                };
+                count_in_tree(simd, tree.keys.len(), x, read).expect("every read is answered")
             }
         }
         self.kernel.entry::<Count, _, _, _>().call(self, x)

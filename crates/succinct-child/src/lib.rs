@@ -2,8 +2,7 @@
 //! in *Random Access in Grammar-Compressed Strings*.
 //!
 //! ```
-//! use grammar_core::{Builder, Run};
-//! use succinct_child::{ChildIndex, FusionTree, Node};
+//! use succinct_child::{Builder, ChildIndex, FusionTree, Node, Run};
 //!
 //! let primes = FusionTree::new([2, 3, 5, 7, 11, 13]);
 //! assert_eq!((primes.rank(7), primes.predecessor(10)), (3, Some(7)));
@@ -12,8 +11,8 @@
 //! let mut builder = Builder::new();
 //! let [a, b] = [builder.terminal(97)?, builder.weighted_terminal(98, 10)?];
 //! let start = builder.rule([Run::from(a), Run::new(b, 1000)])?;
-//! let index: ChildIndex = ChildIndex::new(&builder.finish(start)?, 2.0, 2.0)?;
-//! let child = index.child(index.root(), 75, &mut ()).unwrap();
+//! let index = ChildIndex::build(&builder.finish(start)?, 2.0, 2.0)?;
+//! let child = index.child_at(index.root(), 75).unwrap();
 //! assert_eq!(child.node, Node { symbol: b, offset: 71 });
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
@@ -27,19 +26,27 @@
 //! | [`EliasFano`] | `claim:EF` |
 //!
 //! [`kernel`] has the vector compares and the bit unpacking, chosen for the CPU at run time.
+//! [`packed`] has the bit arrays that the structures are made of.
 
+mod bit_vectors;
 mod buckets;
 mod child;
 mod error;
 mod fusion;
 pub mod kernel;
+pub mod packed;
 mod probe;
 pub mod search;
-mod succinct;
+mod set;
 
+pub use bit_vectors::{EliasFano, RankBits, SelectBits};
 pub use buckets::BucketedRank;
 pub use child::{Child, ChildIndex, Node};
 pub use error::Error;
 pub use fusion::FusionTree;
+pub use grammar_core::{self, Builder, Grammar, Run, Symbol};
 pub use probe::{Counts, Probe};
-pub use succinct::{EliasFano, RankBits, SelectBits};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

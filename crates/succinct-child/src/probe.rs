@@ -5,7 +5,7 @@ pub trait Probe {
     /// One constant-time operation of the paper, such as a `child` query or a look into a leaf.
     fn step(&mut self);
 
-    /// A read of this many 64-bit words of the structure's arrays. Part of a word counts as one.
+    /// A read from the structure's arrays of a field that lies in this many 64-bit words.
     fn read(&mut self, words: usize);
 }
 

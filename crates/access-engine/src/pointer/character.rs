@@ -11,7 +11,7 @@ use crate::{NodePointer, Side};
 /// ```
 /// use access_engine::{Space, WeightedAccess};
 ///
-/// let grammar = grammar_core::testing::families::literal(b"ring");
+/// let grammar = access_engine::grammar_core::classic::literal(b"ring");
 /// let text = WeightedAccess::new(&grammar, Space::default())?;
 /// let first = text.pointer(0).unwrap();
 /// assert_eq!((first.backward().offset(), first.backward().value()), (3, b'g'.into()));
@@ -25,7 +25,6 @@ pub struct CharPointer<'a> {
 
 impl<'a> CharPointer<'a> {
     pub(crate) fn new(root: NodePointer<'a>, offset: u64, probe: &mut impl Probe) -> Option<Self> {
-        probe.read(2);
         let mut node = Some(root).filter(|root| offset < root.weight())?;
         while node.value().is_none() {
             node = node.push_child(offset, probe)?;

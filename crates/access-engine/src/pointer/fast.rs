@@ -15,7 +15,7 @@ use crate::{CharPointer, Error, PackedAccess, PackedString, Side};
 /// ```
 /// use access_engine::{PackedAccess, Space};
 ///
-/// let grammar = grammar_core::testing::families::literal(b"abc");
+/// let grammar = access_engine::grammar_core::classic::literal(b"abc");
 /// let text = PackedAccess::new(&grammar, Space::default())?;
 /// let (codes, moved) = text.pointer(1).unwrap().read_backward(5)?;
 /// assert!(text.decode(&codes).eq(b"cabca".map(u32::from)));
@@ -58,13 +58,13 @@ impl<'a> FastPointer<'a> {
     /// The next character.
     #[must_use]
     pub fn forward(&self) -> Self {
-        self.clone().walk(Side::Right, 1, &mut (), |_, _| ())
+        self.clone().walk(Side::Right, 1, &mut (), |_, _, _| ())
     }
 
     /// The previous character.
     #[must_use]
     pub fn backward(&self) -> Self {
-        self.clone().walk(Side::Left, 1, &mut (), |_, _| ())
+        self.clone().walk(Side::Left, 1, &mut (), |_, _, _| ())
     }
 
     /// The paper's `forward(m)`: the `count` characters from this one on, and the pointer after them.
@@ -84,9 +84,9 @@ impl<'a> FastPointer<'a> {
         count: u64,
         probe: &mut impl Probe,
     ) -> Result<(PackedString, Self), Error> {
-        let codes = &self.text.pool.codes;
-        let mut read = PackedString::zeroed(count, codes.width())?;
-        let copy = |to, piece| read.copy_from(to, codes, piece);
+        let pool = &self.text.pool;
+        let mut read = PackedString::zeroed(count, pool.widths.code)?;
+        let copy = |to, places, probe: &mut _| pool.copy(places, &mut read, to, probe);
         let moved = self.clone().walk(side, count, probe, copy);
         Ok((read, moved))
     }
@@ -94,12 +94,12 @@ impl<'a> FastPointer<'a> {
     /// Moves by `count`, and shows `piece` each part of a leaf on the way: its place in the string
     /// that is read, and its range in the pool.
     #[inline]
-    pub(crate) fn walk(
+    fn walk<P: Probe>(
         mut self,
         side: Side,
         count: u64,
-        probe: &mut impl Probe,
-        mut piece: impl FnMut(u64, Range<u64>),
+        probe: &mut P,
+        mut piece: impl FnMut(u64, Range<u64>, &mut P),
     ) -> Self {
         let pool = &self.text.pool;
         let mut left = count;
@@ -123,8 +123,7 @@ impl<'a> FastPointer<'a> {
             };
             left -= range.end - range.start;
             probe.step();
-            probe.read(pool.codes.words_under(&range));
-            piece(to, range);
+            piece(to, range, probe);
             if self.within == self.leaf.weight() {
                 (self.leaf, self.within) = (self.leaf.step_probed(side, probe), 0);
             }

@@ -3,7 +3,7 @@
 use std::iter::FusedIterator;
 use std::ops::Range;
 
-use crate::leaves::Pool;
+use crate::pool::Pool;
 use crate::{CharPointer, PackedAccess, ParseTree, Side};
 
 /// The characters in a range of weighted offsets. See [`ParseTree::chars`].
@@ -92,7 +92,7 @@ impl Iterator for PackedChars<'_> {
         if self.front.is_empty() {
             self.front = self.leaf_toward(Side::Right).unwrap_or_default();
         }
-        Some(self.pool.value_at(self.front.next().or_else(|| self.back.next())?))
+        Some(self.pool.value_at(self.front.next().or_else(|| self.back.next())?, &mut ()))
     }
 }
 
@@ -102,7 +102,7 @@ impl DoubleEndedIterator for PackedChars<'_> {
         if self.back.is_empty() {
             self.back = self.leaf_toward(Side::Left).unwrap_or_default();
         }
-        Some(self.pool.value_at(self.back.next_back().or_else(|| self.front.next_back())?))
+        Some(self.pool.value_at(self.back.next_back().or_else(|| self.front.next_back())?, &mut ()))
     }
 }
 

@@ -11,6 +11,8 @@ use crate::{ParseTree, Side};
 /// The paper's root(ν), middle(ν, p'), left(ν, p') and right(ν, p').
 struct Frame {
     node: Node,
+    /// The weight and the value of its symbol, kept so that each is read once.
+    symbol: (u64, Option<u32>),
     /// Which end of its parent's rule the node is, if either.
     end: Option<Side>,
     /// Nothing for the root, and the parent for a middle child. For an end child, the nearest
@@ -40,8 +42,14 @@ pub struct NodePointer<'a> {
 }
 
 impl<'a> NodePointer<'a> {
-    pub(crate) fn root(tree: &'a ParseTree) -> Self {
-        Self { tree, frame: Arc::new(Frame { node: tree.index.root(), end: None, up: None }) }
+    /// A pointer to the root, unless the text is empty.
+    pub(crate) fn root(tree: &'a ParseTree, probe: &mut impl Probe) -> Option<Self> {
+        // Built now, so that no move has to.
+        tree.forests();
+        let node = tree.index.root();
+        let symbol = tree.index.describe(node.symbol, probe);
+        let frame = Frame { node, symbol, end: None, up: None };
+        (symbol.0 > 0).then(|| Self { tree, frame: Arc::new(frame) })
     }
 
     /// The node's symbol and weighted offset.
@@ -51,20 +59,21 @@ impl<'a> NodePointer<'a> {
 
     /// The weight of the node's symbol.
     pub fn weight(&self) -> u64 {
-        self.tree.index.weight(self.node().symbol)
+        self.frame.symbol.0
     }
 
     /// The value of a leaf, or `None` for an inner node.
     pub fn value(&self) -> Option<u32> {
-        self.tree.index.value(self.node().symbol)
+        self.frame.symbol.1
     }
 
     /// The paper's `pushChild`: the child that covers `offset`, or `None` if no child does.
     pub fn push_child(&self, offset: u64, probe: &mut impl Probe) -> Option<Self> {
-        let child = self.tree.index.child(self.node(), offset, probe)?.node;
-        let end =
-            [Side::Left, Side::Right].into_iter().find(|&s| self.flush(s, child.symbol) == child);
-        Some(self.below(child, end))
+        let child = self.tree.index.child(self.node(), offset, probe)?;
+        let end = [Side::Left, Side::Right]
+            .into_iter()
+            .find(|&side| self.flush(side, child.weight) == child.node.offset);
+        Some(self.below(child.node, (child.weight, child.value), end))
     }
 
     /// The paper's `pushLeft` and `pushRight`: the outermost leaf on this side of the subtree.
@@ -74,7 +83,7 @@ impl<'a> NodePointer<'a> {
         if self.value().is_some() {
             return self.clone();
         }
-        self.below(self.descendant(side, 0, probe), Some(side))
+        self.descendant(side, 0, probe)
     }
 
     /// The paper's `popLeft` and `popRight`: the lowest ancestor, this node included, that has a
@@ -93,38 +102,37 @@ impl<'a> NodePointer<'a> {
         probe.step();
         let up = self.at(self.frame.up.as_ref()?);
         let Some(side) = self.frame.end else { return Some(up) };
-        probe.read(2);
-        let forest = self.tree.forest(side);
-        let level = forest.level(self.node().symbol.id()) + 1;
-        if forest.level(up.node().symbol.id()) == level {
+        let forest = &self.tree.forests()[side as usize];
+        let level = forest.level_probed(self.node().symbol.id(), probe) + 1;
+        if forest.level_probed(up.node().symbol.id(), probe) == level {
             return Some(up);
         }
         // `up` is not at this end of its own parent, so it stays the link of what lies below it.
-        Some(up.below(up.descendant(side, level, probe), Some(side)))
+        Some(up.descendant(side, level, probe))
     }
 
     /// The node at `level` of the side's forest, on the way down this side of the subtree.
-    fn descendant(&self, side: Side, level: u32, probe: &mut impl Probe) -> Node {
-        let found = self.tree.forest(side).ancestor(self.node().symbol.id(), level, probe);
-        // The header of the symbol found.
-        probe.read(2);
-        self.flush(side, Symbol::new(found.expect("the level is below this node")))
+    fn descendant(&self, side: Side, level: u32, probe: &mut impl Probe) -> Self {
+        let forest = &self.tree.forests()[side as usize];
+        let found = forest.ancestor(self.node().symbol.id(), level, probe);
+        let symbol = Symbol::new(found.expect("the level is below this node"));
+        let (weight, value) = self.tree.index.describe(symbol, probe);
+        self.below(Node { symbol, offset: self.flush(side, weight) }, (weight, value), Some(side))
     }
 
-    /// The node of `symbol` that starts, or ends, where this one does.
-    fn flush(&self, side: Side, symbol: Symbol) -> Node {
-        let inset = match side {
-            Side::Left => 0,
-            Side::Right => self.weight() - self.tree.index.weight(symbol),
-        };
-        Node { symbol, offset: self.node().offset + inset }
+    /// The offset of a node of this weight that starts, or ends, where this one does.
+    fn flush(&self, side: Side, weight: u64) -> u64 {
+        match side {
+            Side::Left => self.node().offset,
+            Side::Right => self.node().offset + (self.weight() - weight),
+        }
     }
 
     /// The pointer to a middle child, or to a descendant that is reached along one end.
-    fn below(&self, node: Node, end: Option<Side>) -> Self {
+    fn below(&self, node: Node, symbol: (u64, Option<u32>), end: Option<Side>) -> Self {
         let extends = end.is_some() && end == self.frame.end;
         let up = if extends { self.frame.up.clone() } else { Some(Arc::clone(&self.frame)) };
-        Self { tree: self.tree, frame: Arc::new(Frame { node, end, up }) }
+        Self { tree: self.tree, frame: Arc::new(Frame { node, symbol, end, up }) }
     }
 
     fn at(&self, frame: &Arc<Frame>) -> Self {

@@ -4,10 +4,14 @@ use std::fmt;
 
 use grammar_core::Grammar;
 use succinct_child::Probe;
+use succinct_child::packed::{Bits, Ints};
 
-use crate::leaves::leafy;
+use super::elements::Elements;
+use super::weighted::Sums;
+use crate::leaves::{leaf_words, leafy};
 use crate::space::Plan;
-use crate::{Component, Error, Footprint, Leaves, Monoid, PrefixSums, Space};
+use crate::top::Top;
+use crate::{Component, Error, Footprint, Leaves, Monoid, Space};
 
 /// Prefix sums within the [`Leaves`] that it was made from.
 pub trait LeafOracle<M: Monoid> {
@@ -21,51 +25,65 @@ pub trait LeafOracle<M: Monoid> {
 /// The oracle for any monoid: it adds up a leaf's characters, in O(b) time.
 #[derive(Clone, Debug)]
 pub struct ScannedLeaves<E> {
-    leaves: Leaves,
+    codes: Bits,
+    code_bits: u32,
+    /// The bit at which each leaf starts.
+    starts: Ints,
     /// Φ of each code.
-    elements: Vec<E>,
+    elements: Elements<E>,
 }
 
 impl<E> ScannedLeaves<E> {
     /// The oracle for `leaves`, where `phi` is the element of each terminal.
     pub fn new(leaves: Leaves, phi: impl FnMut(u32) -> E) -> Self {
-        Self { elements: leaves.alphabet().iter().copied().map(phi).collect(), leaves }
+        let (mut codes, mut starts) = (Bits::default(), Vec::with_capacity(leaves.count()));
+        for leaf in 0..leaves.count() as u32 {
+            starts.push(codes.len());
+            leaf_words(&leaves, leaf).for_each(|(word, bits)| codes.push(word, bits));
+        }
+        Self {
+            codes: codes.finish(),
+            code_bits: leaves.code_bits(),
+            starts: Ints::new(starts.iter().copied()),
+            elements: Elements::Other(leaves.alphabet().iter().copied().map(phi).collect()),
+        }
     }
 }
 
 impl<M: Monoid> LeafOracle<M> for ScannedLeaves<M::Element> {
     fn sum(&self, monoid: &M, leaf: u32, count: u64, probe: &mut impl Probe) -> M::Element {
-        // The leaf's start and end, and its codes.
-        probe.read(2 + count.div_ceil(self.leaves.codes_per_word().into()) as usize);
+        let start = self.starts.get(leaf as usize, probe);
         (0..count).fold(monoid.zero(), |sum, index| {
-            probe.read(size_of::<M::Element>().div_ceil(8));
-            monoid.add(&sum, &self.elements[self.leaves.codes(leaf, index, 1) as usize])
+            let place = start + index * u64::from(self.code_bits);
+            let code = self.codes.get(place, self.code_bits, probe);
+            monoid.add(&sum, &self.elements.get(monoid, code as usize, probe))
         })
     }
 
     fn size_in_bytes(&self) -> usize {
-        self.leaves.heap_bytes() + size_of_val(&self.elements[..])
+        self.codes.size_in_bytes() + self.starts.size_in_bytes() + self.elements.size_in_bytes()
     }
 }
 
 /// `lemma:prefsum-leafy`: prefix sums by position, over leaves of b to 2b - 1 characters. Weights
 /// are ignored.
 ///
-/// Space: O(gτ) words and elements, and the oracle.
+/// Space: O(gτ log n) bits and O(gτ) elements, and the oracle.
 ///
 /// A query takes at most 2 + max(0, log_τ(n / (gτb))) steps to its leaf, and one call of the oracle.
 ///
 /// ```
 /// use access_engine::{Counting, LeafyPrefixSums, ScannedLeaves, Space};
 ///
-/// let grammar = grammar_core::testing::families::thue_morse(40);
+/// let grammar = access_engine::grammar_core::classic::thue_morse(40);
 /// let oracle = |leaves| ScannedLeaves::new(leaves, |c| u64::from(c == b'b'.into()));
 /// let sums = LeafyPrefixSums::new(&grammar, Counting, 16, oracle, Space::default())?;
 /// assert_eq!(sums.get(1_000_000), Some(500_000));
 /// # Ok::<(), access_engine::Error>(())
 /// ```
 pub struct LeafyPrefixSums<M: Monoid, L> {
-    top: PrefixSums<M>,
+    monoid: M,
+    top: Sums<M::Element>,
     /// The empty text has no leaves, and so no oracle.
     oracle: Option<L>,
 }
@@ -80,26 +98,27 @@ impl<M: Monoid, L: LeafOracle<M>> LeafyPrefixSums<M, L> {
         space: Space,
     ) -> Result<Self, Error> {
         let plan = Plan::new(grammar, grammar.text_length(), space)?;
-        Self::from_plan(grammar, monoid, b, |leaves| Ok(oracle(leaves)), plan)
-    }
-
-    pub(crate) fn from_plan(
-        grammar: &Grammar,
-        monoid: M,
-        b: u64,
-        oracle: impl FnOnce(Leaves) -> Result<L, Error>,
-        plan: Plan,
-    ) -> Result<Self, Error> {
         if grammar.text_length() == 0 {
-            let top = PrefixSums::from_plan(grammar, monoid, |monoid, _| monoid.zero(), plan)?;
-            return Ok(Self { top, oracle: None });
+            return Self::over(grammar, monoid, None, plan);
         }
         let (top, leaves) = leafy(grammar, b)?;
-        let lengths: Vec<u64> =
-            (0..leaves.count() as u32).map(|leaf| leaves.length(leaf)).collect();
-        let oracle = oracle(leaves)?;
-        let phi = |monoid: &M, leaf| oracle.sum(monoid, leaf, lengths[leaf as usize], &mut ());
-        Ok(Self { top: PrefixSums::from_plan(&top, monoid, phi, plan)?, oracle: Some(oracle) })
+        Self::over(&top, monoid, Some(oracle(leaves)), plan)
+    }
+
+    /// The sums over a top part, whose terminals are what `oracle` calls its leaves.
+    pub(crate) fn over(
+        top: &Grammar,
+        monoid: M,
+        oracle: Option<L>,
+        plan: Plan,
+    ) -> Result<Self, Error> {
+        let phi = |leaf, length| match &oracle {
+            Some(oracle) => oracle.sum(&monoid, leaf, length, &mut ()),
+            None => monoid.zero(),
+        };
+        let top = Top::new(top)?;
+        let top = plan.fit(|plan| Sums::new(&top, &monoid, phi, plan))?;
+        Ok(Self { monoid, top, oracle })
     }
 
     /// The sum over the whole text.
@@ -115,11 +134,11 @@ impl<M: Monoid, L: LeafOracle<M>> LeafyPrefixSums<M, L> {
     /// [`get`](Self::get), with a step for each `child` query and one for the leaf.
     #[inline]
     pub fn get_probed(&self, count: u64, probe: &mut impl Probe) -> Option<M::Element> {
-        let Some((before, node, leaf)) = self.top.descend(count, probe) else {
-            return self.top.total_at(count, probe);
+        let Some((before, node, leaf)) = self.top.descend(&self.monoid, count, probe) else {
+            return self.top.total_at(&self.monoid, count, probe);
         };
         probe.step();
-        let (monoid, oracle) = (&self.top.monoid, self.oracle.as_ref()?);
+        let (monoid, oracle) = (&self.monoid, self.oracle.as_ref()?);
         Some(monoid.add(&before, &oracle.sum(monoid, leaf, count - node.offset, probe)))
     }
 }
@@ -135,7 +154,7 @@ impl<M: Monoid, L: LeafOracle<M>> Footprint for LeafyPrefixSums<M, L> {
 // Deriving these would not ask the same of the monoid's elements.
 impl<M: Monoid + Clone, L: Clone> Clone for LeafyPrefixSums<M, L> {
     fn clone(&self) -> Self {
-        Self { top: self.top.clone(), oracle: self.oracle.clone() }
+        Self { monoid: self.monoid.clone(), top: self.top.clone(), oracle: self.oracle.clone() }
     }
 }
 
@@ -144,6 +163,7 @@ impl<M: Monoid<Element: fmt::Debug> + fmt::Debug, L: fmt::Debug> fmt::Debug
 {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("LeafyPrefixSums")
+            .field("monoid", &self.monoid)
             .field("top", &self.top)
             .field("oracle", &self.oracle)
             .finish()

@@ -1,5 +1,6 @@
 //! The prefix sums of `sec:rank_select`.
 
+mod elements;
 mod leafy;
 mod monoid;
 mod weighted;

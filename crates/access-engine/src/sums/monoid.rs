@@ -22,6 +22,17 @@ pub trait Monoid {
             if count >> bit & 1 == 1 { self.add(&twice, element) } else { twice }
         })
     }
+
+    /// The element as a number, if it is one. Sums of such elements are stored in the bits that the
+    /// largest needs. A monoid that has this must have [`number_to_element`](Self::number_to_element).
+    fn element_to_number(&self, _element: &Self::Element) -> Option<u64> {
+        None
+    }
+
+    /// The inverse of [`element_to_number`](Self::element_to_number).
+    fn number_to_element(&self, _number: u64) -> Option<Self::Element> {
+        None
+    }
 }
 
 /// The natural numbers under addition, capped at `u64::MAX` as in `rmk:monoid`.
@@ -44,6 +55,15 @@ impl Monoid for Counting {
     #[inline]
     fn times(&self, count: u64, element: &u64) -> u64 {
         count.saturating_mul(*element)
+    }
+
+    fn element_to_number(&self, element: &u64) -> Option<u64> {
+        Some(*element)
+    }
+
+    #[inline]
+    fn number_to_element(&self, number: u64) -> Option<u64> {
+        Some(number)
     }
 }
 
@@ -73,7 +93,7 @@ pub struct Fingerprint {
 /// use access_engine::{KarpRabin, Monoid, PrefixSums, Space};
 ///
 /// // A Fibonacci word starts with a square: F(49) F(49).
-/// let fibonacci = grammar_core::testing::families::fibonacci;
+/// let fibonacci = access_engine::grammar_core::classic::fibonacci;
 /// let half = fibonacci(49).text_length();
 /// let hash = KarpRabin::new(0x1234_5678_9abc);
 /// let sums = PrefixSums::new(&fibonacci(60), hash, |c| hash.letter(c), Space::default())?;

@@ -3,6 +3,7 @@ use grammar_core::testing::{config, families, strategies, texts};
 use layered_index::{BuildOptions, Index};
 use proptest::prelude::*;
 
+use crate::inputs::repeated;
 use crate::{any_space, oracle, places, small_space};
 
 pub(crate) fn check_packed(packed: &PackedAccess, text: &[u32]) {
@@ -14,6 +15,11 @@ pub(crate) fn check_packed(packed: &PackedAccess, text: &[u32]) {
     {
         let expected = &text[start as usize..][..count as usize];
         assert_eq!(packed.extract(start, count).unwrap(), expected);
+        let bytes = match text.iter().max() {
+            Some(&largest @ 256..) => Err(Error::NotBytes(largest)),
+            _ => Ok(expected.iter().map(|&value| value as u8).collect()),
+        };
+        assert_eq!(packed.extract_bytes(start, count), bytes);
         let codes = packed.extract_packed(start, count).unwrap();
         assert_eq!(packed.decode(&codes).collect::<Vec<_>>(), expected);
     }
@@ -43,6 +49,19 @@ proptest! {
     #[test]
     fn packed_access_reads_the_text(grammar in strategies::short_grammar(), space in any_space()) {
         check_packed(&PackedAccess::new(&grammar, space).unwrap(), &oracle::text(&grammar));
+    }
+
+    #[test]
+    fn leaves_spell_a_repeated_text(grammar in strategies::short_grammar(), space in small_space()) {
+        let (text, packed) = (oracle::text(&grammar), PackedAccess::new(&repeated(&grammar), space).unwrap());
+        prop_assert_eq!(packed.tau().is_some(), !text.is_empty());
+        let n = text.len() as u64;
+        for start in [0, packed.len() / 2, packed.len() - 2 * n] {
+            prop_assert!((0..n).all(|i| packed.get(start + i) == Some(text[i as usize])));
+            prop_assert_eq!(packed.extract(start, 2 * n).unwrap(), text.repeat(2));
+            let codes = packed.extract_packed(start + n / 2, n - n / 2).unwrap();
+            prop_assert!(packed.decode(&codes).eq(text[text.len() / 2..].iter().copied()));
+        }
     }
 
     #[test]

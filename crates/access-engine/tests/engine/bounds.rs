@@ -6,14 +6,16 @@ use access_engine::{
 };
 use grammar_core::testing::families;
 use grammar_core::{Builder, Grammar, Run};
+use lowerbound_gen::bounds::Problem;
 
+use crate::inputs::{hard_instances, hard_positions};
 use crate::oracle::Ranks;
 use crate::places;
 
 const A: u32 = b'a' as u32;
 
-/// The most words in a step: a bucket table, three fusion nodes with their root, the child and a sum.
-const WORDS_PER_STEP: u64 = 21;
+/// The most words that a query reads for each of its steps.
+const WORDS_PER_STEP: u64 = 30;
 
 /// 2^60 characters under a tree that is over 2,000 levels high.
 fn deep_and_long() -> Grammar {
@@ -73,11 +75,11 @@ impl Case<'_> {
         }
     }
 
-    /// Checks for at most 40 words for each unit of gτ.
+    /// Checks for at most 20 gτ log n bits.
     #[track_caller]
     fn assert_size(&self, structure: &impl Footprint) {
-        let ratio = structure.size_in_bytes() as f64 / (8.0 * self.g * self.tau);
-        assert!(ratio <= 40.0, "{ratio} words for n = {}, tau = {}", self.n, self.tau);
+        let ratio = 8.0 * structure.size_in_bytes() as f64 / (self.g * self.tau * self.n.log2());
+        assert!(ratio <= 20.0, "{ratio} gτ log n bits for n = {}, tau = {}", self.n, self.tau);
     }
 }
 
@@ -107,10 +109,18 @@ fn packed_queries_stay_within_the_leafy_height() {
         let text = PackedAccess::new(case.grammar, case.space).unwrap();
         let bound = 3.0 + case.levels(case.b);
         case.assert_steps(bound, text.len(), |i, counts| text.get_probed(i, counts));
-        // Each leaf is one step to copy and at most four to leave.
+        // A path to each end, and for each leaf its copy and two more nodes.
         for m in [1, 1000] {
-            let bound = bound + 5.0 * (1.0 + m as f64 / case.b).ceil();
-            case.assert_steps(bound, text.len() - m, |i, c| text.extract_probed(i, m, c).ok());
+            let bound = if m == 1 { bound } else { 2.0 * bound + 3.0 * (m as f64 / case.b).ceil() };
+            for start in places(text.len() - m, 300) {
+                let mut counts = Counts::default();
+                let copied =
+                    text.extract_probed(start, m, &mut counts).unwrap().words().len() as u64;
+                assert!(counts.steps <= bound as u64, "over {bound}: {counts:?} at {start}");
+                assert!(
+                    (copied..=WORDS_PER_STEP * counts.steps + 3 * copied).contains(&counts.words)
+                );
+            }
         }
         case.assert_size(&text);
     });
@@ -139,12 +149,40 @@ fn rank_and_select_stay_within_their_heights() {
 fn long_leaves_save_their_levels() {
     let grammar = &families::thue_morse(60);
     let (n, g) = (grammar.text_length() as f64, grammar.size() as f64);
-    let case = Case { grammar, space: Space::default(), tau: 4.0, n, g, b: 128.0 * 64.0 };
+    // The root's τ is g.
+    let case = Case { grammar, space: Space::default(), tau: 8.0, n, g: g / 8.0, b: 32.0 * 64.0 };
     let text = PackedAccess::new(grammar, case.space).unwrap();
     let rank = Rank::new(grammar, A, case.space).unwrap();
     let bound = 3.0 + case.levels(case.b);
     case.assert_steps(bound, text.len(), |i, counts| text.get_probed(i, counts));
     case.assert_steps(bound, text.len(), |i, counts| rank.get_probed(i, counts));
+    // Half as many occurrences, at three bits a gap.
+    let select = Select::new(grammar, A, case.space).unwrap();
+    case.assert_steps(3.0 + case.levels(case.b / 1.5), 1 << 59, |r, c| select.get_probed(r, c));
+}
+
+/// The formula is taken both at the budget and at the words that are stored.
+#[test]
+fn steps_on_hard_instances_follow_the_formula() {
+    for instance in hard_instances() {
+        let (grammar, positions) = (instance.grammar(), hard_positions(&instance));
+        let (n, g) = (grammar.text_length(), grammar.size() as u64);
+        let problem = Problem::new(n, g, 2, 64);
+        let least = g * u64::from(n.ilog2() + 1) / 64 + 1;
+        for words in [2, 8, 32, 128].map(|factor| factor * least) {
+            let text = PackedAccess::new(&grammar, Space::Budget(words)).unwrap();
+            let Ok(formula) = problem.upper(words) else { continue };
+            let costs =
+                positions.iter().map(|&at| count(|c| assert_eq!(text.get_probed(at, c), Some(0))));
+            let steps = costs.map(|counts| counts.steps).max().unwrap() as f64;
+            let stored = problem.upper(words.max(text.size_in_bytes() as u64 / 8)).unwrap_or(1.0);
+            let about = format!(
+                "{steps} steps, {formula} and {stored} at {words} for {:?}",
+                instance.shape()
+            );
+            assert!(steps <= formula + 2.0 && steps <= 3.0 * stored, "{about}");
+        }
+    }
 }
 
 #[test]
@@ -166,7 +204,7 @@ fn heavier_characters_are_found_sooner() {
 }
 
 #[test]
-fn a_move_takes_four_steps_at_any_height() {
+fn a_move_reads_few_words_at_any_height() {
     let combs = [families::left_comb, families::right_comb, families::zigzag];
     let deep = [10, 1000, 100_000].into_iter().flat_map(|height| combs.map(|comb| comb(height, 1)));
     for grammar in deep.chain([families::thue_morse(60), deep_and_long()]) {
@@ -176,8 +214,13 @@ fn a_move_takes_four_steps_at_any_height() {
             for start in [0, tree.weight() / 2 - 1, tree.weight() / 2 + 1, tree.weight() - 1] {
                 let mut pointer = tree.pointer(start).unwrap();
                 for _ in 0..2000 {
+                    let before = pointer.offset();
                     let counts = count(|counts| pointer = pointer.step_probed(side, counts));
-                    assert!(counts.steps <= 4 && counts.words <= 38, "{counts:?}");
+                    assert!(counts.words <= 48, "{counts:?}");
+                    let (at, n) = (pointer.offset(), tree.weight());
+                    let (left, right) =
+                        if side == Side::Left { (at, before) } else { (before, at) };
+                    assert_eq!((left + 1) % n, right);
                 }
             }
         }

@@ -4,14 +4,14 @@ use proptest::prelude::*;
 
 fn check(parents: &[Option<u32>]) {
     let forest = LevelAncestors::new(parents.iter().copied()).unwrap();
-    assert!(forest.size_in_bytes() <= 32 * parents.len());
+    assert!(forest.size_in_bytes() <= 32 + 12 * parents.len());
     for node in 0..parents.len() as u32 {
         let path: Vec<u32> = std::iter::successors(Some(node), |&n| parents[n as usize]).collect();
         assert_eq!(forest.level(node) as usize, path.len() - 1);
         for (level, &expected) in (0..).zip(path.iter().rev()) {
             let mut counts = Counts::default();
             assert_eq!(forest.ancestor(node, level, &mut counts), Some(expected));
-            assert!(counts.words <= 10);
+            assert!(counts.words <= 2 * 9);
         }
         assert_eq!(forest.ancestor(node, path.len() as u32, &mut ()), None);
     }

@@ -2,7 +2,9 @@
 
 mod access;
 mod bounds;
+mod cells;
 mod forests;
+mod inputs;
 mod oracle;
 mod pointers;
 mod space;

@@ -1,13 +1,14 @@
 use std::collections::VecDeque;
 
-use access_engine::{Node, PackedAccess, ParseTree, Side, WeightedAccess};
+use access_engine::{Footprint, Node, PackedAccess, ParseTree, Side, Space, WeightedAccess};
 use fastrand::Rng;
 use grammar_core::testing::strategies::{self, Shape};
 use grammar_core::testing::{config, families};
 use grammar_core::{Grammar, Run};
 use proptest::prelude::*;
 
-use crate::{any_space, oracle, places};
+use crate::inputs::repeated;
+use crate::{any_space, oracle, places, small_space};
 
 fn check_characters(tree: &ParseTree, text: &[(u32, u64, u64)], rng: &mut Rng) {
     assert!(tree.pointer(tree.weight()).is_none());
@@ -132,10 +133,16 @@ proptest! {
     }
 
     #[test]
-    fn fast_pointers_walk(grammar in strategies::short_grammar(), space in any_space(), seed: u64) {
+    fn fast_pointers_walk(
+        grammar in strategies::short_grammar(),
+        space in small_space(),
+        is_repeated: bool,
+        seed: u64,
+    ) {
         let (text, rng) = (oracle::text(&grammar), &mut Rng::with_seed(seed));
+        let grammar = if is_repeated { repeated(&grammar) } else { grammar };
         let (packed, n) = (PackedAccess::new(&grammar, space).unwrap(), text.len());
-        prop_assert!(packed.pointer(n as u64).is_none() && packed.chars(0..n as u64 + 1).is_none());
+        prop_assert!(packed.pointer(packed.len()).is_none() && packed.chars(0..packed.len() + 1).is_none());
         let start = rng.usize(..=n);
         for (start, end) in [(0, n), (start, rng.usize(start..=n))] {
             let chars = packed.chars(start as u64..end as u64).unwrap();
@@ -155,9 +162,18 @@ proptest! {
             visited.extend(beside.into_iter().chain([(moved, to)]));
         }
         for (pointer, at) in visited {
-            prop_assert_eq!((pointer.position(), pointer.value()), (at as u64, text[at]));
+            prop_assert_eq!((pointer.position() % n as u64, pointer.value()), (at as u64, text[at]));
         }
     }
+}
+
+#[test]
+fn only_a_pointer_builds_the_forests() {
+    let text = PackedAccess::new(&families::thue_morse(60), Space::Tau(2.0)).unwrap();
+    let has_forests = || text.components().iter().any(|part| part.name == "level ancestors");
+    assert_eq!((text.get(1), text.extract(0, 1000).unwrap().len()), (Some(98), 1000));
+    assert!(!has_forests());
+    assert!(text.pointer(1).is_some() && has_forests());
 }
 
 #[test]

@@ -1,13 +1,15 @@
 use access_engine::{
-    Error, Footprint, PackedAccess, RandomAccess, RankSelect, Space, WeightedAccess,
+    Counting, Error, Footprint, PackedAccess, PrefixSums, RandomAccess, Rank, RankSelect, Select,
+    Space, WeightedAccess,
 };
-use grammar_core::testing::{config, families, strategies};
+use grammar_core::testing::{config, families, strategies, texts};
 use grammar_core::{Builder, Run};
 use proptest::prelude::*;
 
 use crate::access::check_packed;
-use crate::oracle;
+use crate::inputs::for_space;
 use crate::sums::check_rank_select;
+use crate::{any_space, oracle};
 
 /// The least budget that `build` names, which must work where one word less does not.
 fn least_budget<T>(build: impl Fn(Space) -> Result<T, Error>) -> u64 {
@@ -35,6 +37,16 @@ proptest! {
     }
 
     #[test]
+    fn no_space_passes_the_packed_text(grammar in strategies::short_grammar(), space in any_space()) {
+        let both = |space| {
+            let index = RankSelect::chosen(&grammar, [97], space).unwrap();
+            [PackedAccess::new(&grammar, space).unwrap().size_in_bytes(), index.size_in_bytes()]
+        };
+        let (own, plain) = (both(space), both(Space::Budget(u64::MAX)));
+        prop_assert!(own[0] <= plain[0] && own[1] <= plain[1], "{:?} {:?}", own, plain);
+    }
+
+    #[test]
     fn a_limit_is_kept(grammar in strategies::any_grammar(), factor in 1..6usize) {
         let Err(Error::LimitTooSmall { least, .. }) = PackedAccess::within(&grammar, 0) else {
             panic!("nothing fits in no bytes");
@@ -58,6 +70,71 @@ fn a_budget_sets_tau_until_it_holds_the_text() {
     assert_eq!(plain.tau(), None);
     assert!(plain.size_in_bytes() < 8 * 1024 + 200);
     check_packed(&plain, &oracle::text(&grammar));
+}
+
+#[test]
+fn a_budget_stores_at_most_four_times_its_words() {
+    for (name, grammar) in &for_space() {
+        let least = least_budget(|space| WeightedAccess::new(grammar, space));
+        let c = grammar.descend(grammar.start(), 5).unwrap();
+        for (words, most) in [(least, 10), (4 * least, 4), (11 * least, 4), (40 * least, 4)] {
+            let space = Space::Budget(words);
+            let sizes = [
+                PackedAccess::new(grammar, space).unwrap().size_in_bytes(),
+                WeightedAccess::new(grammar, space).unwrap().size_in_bytes(),
+                PrefixSums::new(grammar, Counting, |it| (it == c).into(), space)
+                    .unwrap()
+                    .size_in_bytes(),
+                Rank::new(grammar, c, space).unwrap().size_in_bytes(),
+                Select::new(grammar, c, space).unwrap().size_in_bytes(),
+            ];
+            let ratios = sizes.map(|bytes| bytes as f64 / (8 * words) as f64);
+            assert!(ratios.iter().all(|&it| it <= most.into()), "{name} at {words}: {ratios:?}");
+        }
+    }
+}
+
+#[test]
+fn the_default_takes_a_few_words_for_each_entry() {
+    for (name, grammar) in &for_space() {
+        let bytes = PackedAccess::new(grammar, Space::default()).unwrap().size_in_bytes();
+        let words = bytes as f64 / 8.0 / grammar.size() as f64;
+        // Where nearly every variable is longer than a leaf, each can bring leaves of its own.
+        let most = if matches!(&name[..], "history" | "genomes") { 4.0 } else { 24.0 };
+        assert!(words <= most, "{name}: {words}");
+    }
+}
+
+#[test]
+fn the_default_for_random_bytes_is_the_packed_text() {
+    for letters in [2, 5, 250, 256] {
+        let alphabet: Vec<u8> = (0..=u8::MAX).rev().take(letters).collect();
+        let text = texts::random(50_000, &alphabet, 1);
+        let packed =
+            PackedAccess::new(&grammar_compress::compress(&text).unwrap(), Space::default());
+        let (packed, bits) = (packed.unwrap(), letters.next_power_of_two().ilog2() as usize);
+        assert!(packed.size_in_bytes() <= text.len() * bits / 8 + 300, "{letters} letters");
+        assert_eq!(packed.extract_bytes(0, 50_000).unwrap(), text);
+    }
+}
+
+#[test]
+fn a_limit_that_some_space_meets_is_met() {
+    for (name, grammar) in &for_space() {
+        let Err(Error::LimitTooSmall { least, .. }) = PackedAccess::within(grammar, 0) else {
+            panic!("nothing fits in no bytes");
+        };
+        let budget = least_budget(|space| PackedAccess::new(grammar, space));
+        let long = [(1.1, 0), (2.0, 3), (3.0, 10), (4.0, 128)]
+            .map(|(tau, words)| Space::LongLeaves { tau, words });
+        let others =
+            [Space::default(), Space::Tau(1.01), Space::Tau(3.0), Space::Budget(2 * budget)];
+        for space in long.into_iter().chain(others) {
+            let bytes = PackedAccess::new(grammar, space).unwrap().size_in_bytes();
+            assert!(least <= bytes, "{name}: {space:?} takes {bytes}, and the least is {least}");
+        }
+        assert!(PackedAccess::within(grammar, least).unwrap().size_in_bytes() <= least);
+    }
 }
 
 #[test]

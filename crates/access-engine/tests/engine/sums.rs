@@ -1,12 +1,13 @@
 use access_engine::{
-    Error, GapGrammar, KarpRabin, LeafyPrefixSums, Monoid, PrefixSums, RankSelect, ScannedLeaves,
-    Space,
+    Counts, Error, GapGrammar, KarpRabin, LeafyPrefixSums, Monoid, PrefixSums, RankSelect,
+    ScannedLeaves, Space,
 };
 use grammar_core::testing::{config, families, strategies};
 use grammar_core::{Builder, Run};
 use layered_index::{BuildOptions, Index};
 use proptest::prelude::*;
 
+use crate::inputs::repeated;
 use crate::oracle::{self, Ranks};
 use crate::{any_space, places, small_space};
 
@@ -84,6 +85,21 @@ proptest! {
     }
 
     #[test]
+    fn rank_and_select_count_in_leaves(grammar in strategies::short_grammar(), space in small_space()) {
+        let text = oracle::text(&grammar);
+        let terminal = text.first().copied().unwrap_or(0);
+        let index = RankSelect::chosen(&repeated(&grammar), [terminal], space).unwrap();
+        let mut seen = 0;
+        for (position, value) in (0..).zip(text.repeat(2)) {
+            prop_assert_eq!(index.rank(terminal, position), Ok(Some(seen)));
+            if value == terminal {
+                prop_assert_eq!(index.select(terminal, seen), Ok(Some(position)));
+                seen += 1;
+            }
+        }
+    }
+
+    #[test]
     fn the_two_engines_rank_and_select_alike(
         grammar in prop_oneof![strategies::byte_grammar(), strategies::Shape::huge().strategy()],
         space in small_space(),
@@ -140,11 +156,17 @@ proptest! {
 
 #[test]
 fn select_reads_leaves_of_many_gaps() {
-    // Here n is a little above 2gτ log n, where the leaves are longest.
-    for (grammar, tau) in [(families::fibonacci(20), 10.0), (families::thue_morse(14), 4.0)] {
-        let index = RankSelect::new(&grammar, Space::Tau(tau)).unwrap();
-        (97..=99).for_each(|terminal| check_rank_select(&index, &oracle::text(&grammar), terminal));
+    let grammar = families::fibonacci(24);
+    let (text, mut heights) = (oracle::text(&grammar), Vec::new());
+    for words in [1, 8] {
+        let index = RankSelect::new(&grammar, Space::LongLeaves { tau: 2.0, words }).unwrap();
+        (97..=99).for_each(|terminal| check_rank_select(&index, &text, terminal));
+        let mut counts = Counts::default();
+        (0..1000).for_each(|rank| drop(index.select_probed(98, 40 * rank, &mut counts)));
+        heights.push(counts.steps);
     }
+    // Neither is a plain bit vector, and the longer leaves save over a step a query.
+    assert!(heights[1] >= 2000 && heights[1] + 1000 < heights[0], "{heights:?}");
 }
 
 #[test]

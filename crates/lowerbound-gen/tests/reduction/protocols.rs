@@ -1,3 +1,5 @@
+use std::cell::RefCell;
+use std::collections::{BTreeSet, HashMap};
 use std::convert::Infallible;
 
 use fastrand::Rng;
@@ -104,8 +106,15 @@ fn a_certificate_settles_the_query_for_every_instance_that_it_fits() {
     assert!(fits > 0);
 }
 
-/// A structure that flips all its answers for a third of the seeds.
-struct Unreliable(Descent);
+/// A structure that flips all its answers for a third of the seeds, and keeps the addresses that
+/// each access probes, by seed.
+struct Unreliable(Descent, RefCell<HashMap<u64, Vec<Vec<u64>>>>);
+
+impl Unreliable {
+    fn new(instance: &Instance) -> Self {
+        Self(Descent::new(&instance.grammar()).unwrap(), RefCell::default())
+    }
+}
 
 impl CellProbe for Unreliable {
     fn cell_count(&self) -> u64 {
@@ -122,31 +131,68 @@ impl CellProbe for Unreliable {
         seed: u64,
         probe: &mut dyn FnMut(u64) -> Option<u64>,
     ) -> Option<bool> {
-        Some(self.0.access(at, seed, probe)? != seed.is_multiple_of(3))
+        let mut addresses = Vec::new();
+        let answer = self.0.access(at, seed, &mut |address| {
+            addresses.push(address);
+            probe(address)
+        });
+        self.1.borrow_mut().entry(seed).or_default().push(addresses);
+        Some(answer? != seed.is_multiple_of(3))
     }
 }
 
+/// Each answer is counted apart, so a constant gets none of one kind right. One pass over the
+/// structure would get about 16 of 24.
 #[test]
-fn the_protocol_survives_errors_within_its_bits() {
+fn the_protocol_corrects_the_structures_errors() {
+    for parts in [1, 8, 24] {
+        let instance = Instance::random(shape(3, parts, 4), parts);
+        let structure = Unreliable::new(&instance);
+        for meets in [false, true] {
+            let is_right = |&seed: &u64| {
+                let query = if meets {
+                    instance.intersecting_query(seed)
+                } else {
+                    instance.disjoint_query(seed)
+                };
+                let run = run_protocol(&structure, instance.shape(), &query.unwrap(), seed);
+                run.unwrap().intersects == meets
+            };
+            let right = (0..24).filter(is_right).count();
+            assert!(right >= 22, "{right} of 24 for Q = {parts}, meets = {meets}");
+        }
+    }
+}
+
+/// The lengths are set against the probes that the structure saw: no code for Alice's sets is
+/// shorter than their entropy, and an Elias–Fano code with its count is one that works.
+#[test]
+fn the_protocols_bits_are_those_of_its_messages() {
     for parts in [1, 8, 64] {
         let instance = Instance::random(shape(4, parts, 8), parts);
-        let structure = Unreliable(Descent::new(&instance.grammar()).unwrap());
-        let name_bits = (2.0 * structure.cell_count() as f64 / parts as f64).log2();
-        let mut right = 0;
-        for seed in 0..12 {
-            let query = match seed % 2 {
-                0 => instance.disjoint_query(seed).unwrap(),
-                _ => instance.intersecting_query(seed).unwrap(),
-            };
-            let run = run_protocol(&structure, instance.shape(), &query, seed).unwrap();
-            right += u32::from(run.intersects == (seed % 2 == 1));
-            let probes = run.most_probes * parts;
-            assert!(run.bob_bits <= 250 * probes * 64);
-            assert!(run.alice_bits as f64 <= 250.0 * probes as f64 * name_bits);
-            let certificate = Certificate::new(&structure.0, instance.shape(), &query).unwrap();
-            assert!(certificate.cells().len() as u64 <= probes);
+        let structure = Unreliable::new(&instance);
+        let query = instance.intersecting_query(1).unwrap();
+        let run = run_protocol(&structure, instance.shape(), &query, 1).unwrap();
+
+        let cells = structure.cell_count();
+        let (mut rounds, mut sent, mut entropy, mut encoded) = (0, 0, 0.0, 0);
+        for accesses in structure.1.borrow().values() {
+            let k = accesses.len() as u64;
+            for round in 0..accesses.iter().map(Vec::len).max().unwrap() {
+                let named: BTreeSet<_> = accesses.iter().filter_map(|it| it.get(round)).collect();
+                (rounds, sent) = (rounds + 1, sent + named.len() as u64);
+                entropy +=
+                    (0..k).map(|i| ((cells - i) as f64 / (k - i) as f64).log2()).sum::<f64>();
+                encoded += k * u64::from(3 + (cells / k).ilog2()) + u64::from(1 + k.ilog2());
+            }
         }
-        assert!(right >= 8);
+        assert_eq!((run.rounds, run.bob_bits), (rounds, 64 * sent));
+        assert!(
+            (entropy as u64..=encoded).contains(&run.alice_bits),
+            "{entropy} {encoded} {run:?}"
+        );
+        // 4Q blocks of 8 elements.
+        assert_eq!((run.trivial_alice_bits, run.trivial_bob_bits), (12 * parts, 32 * parts));
     }
 }
 

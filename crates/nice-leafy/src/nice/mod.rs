@@ -32,9 +32,9 @@ pub fn make_nice(grammar: &Grammar, tau: Tau, keep: Keep) -> Result<Transformed,
 /// The bounds on time and length hold if the grammar is contracting, with rules of constant length.
 ///
 /// ```
-/// use grammar_core::testing::families;
+/// use nice_leafy::grammar_core::classic;
 ///
-/// let grammar = families::thue_morse(20);
+/// let grammar = classic::thue_morse(20);
 /// assert_eq!(nice_leafy::nice_rule(&grammar, grammar.start(), 5.0)?.len(), 8);
 /// # Ok::<(), nice_leafy::Error>(())
 /// ```
@@ -59,13 +59,52 @@ pub(crate) fn transform(
     keep: Keep,
     runs: bool,
 ) -> Result<Transformed, Error> {
-    let contracted = match keep {
-        Keep::All => contracting::contract(grammar)?,
-        Keep::Reachable => {
-            let pruned = grammar.prune();
-            pruned.then(contracting::contract(&pruned.grammar)?)
-        }
-    };
+    Contracted { runs, ..Contracted::new(grammar, keep)? }.make_nice(tau)
+}
+
+/// The half of [`make_nice`] that does not depend on tau, for trying several.
+///
+/// ```
+/// use nice_leafy::{Contracted, Keep, Tau, grammar_core::classic};
+///
+/// let contracted = Contracted::new(&classic::thue_morse(24), Keep::Reachable)?;
+/// for (tau, height) in [(4.0, 12), (64.0, 4)] {
+///     let nice = contracted.make_nice(Tau::new(tau)?)?.grammar;
+///     assert_eq!(nice.height(nice.start()), height);
+/// }
+/// # Ok::<(), nice_leafy::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Contracted {
+    contracted: Transformed,
+    keep: Keep,
+    runs: bool,
+}
+
+impl Contracted {
+    /// Makes `grammar` contracting, in linear time.
+    pub fn new(grammar: &Grammar, keep: Keep) -> Result<Self, Error> {
+        let contracted = match keep {
+            Keep::All => contracting::contract(grammar)?,
+            Keep::Reachable => {
+                let pruned = grammar.prune();
+                pruned.then(contracting::contract(&pruned.grammar)?)
+            }
+        };
+        Ok(Self { contracted, keep, runs: grammar.has_runs() })
+    }
+
+    /// What [`make_nice`] gives for the grammar and this tau.
+    pub fn make_nice(&self, tau: Tau) -> Result<Transformed, Error> {
+        open(self, tau)
+    }
+}
+
+/// Applies `lemma:nice-var` to each kept variable.
+fn open(
+    &Contracted { ref contracted, keep, runs }: &Contracted,
+    tau: Tau,
+) -> Result<Transformed, Error> {
     let source = &contracted.grammar;
     let opener = Opener::new(source, runs);
     let limit = |variable| light_limit(source.weight(variable), tau.at(variable == source.start()));

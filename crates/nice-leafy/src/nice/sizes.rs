@@ -17,7 +17,7 @@ pub(super) fn count(
     keep: Keep,
 ) -> Result<Vec<(Symbol, u64)>, Error> {
     let bytes = |symbols, entries| memory::grammar_bytes(symbols, entries, opener.merge);
-    let available = std::sync::LazyLock::new(memory::available);
+    let available = std::sync::LazyLock::new(memory_guard::available);
     let total = AtomicU64::new(0);
 
     let mut wave: Vec<Symbol> = match keep {
@@ -43,7 +43,7 @@ pub(super) fn count(
                     // Giving up at once keeps a hopeless request from taking quadratic time.
                     let before = total.fetch_add(entries, Relaxed);
                     let needed = bytes(0, before.saturating_add(entries));
-                    if needed > memory::SMALL && needed > *available {
+                    if needed > memory_guard::SMALL && needed > *available {
                         return Err(Error::TooLarge { bytes: needed });
                     }
                     counted.push((variable, entries));

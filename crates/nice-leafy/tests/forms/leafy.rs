@@ -2,12 +2,12 @@ use grammar_core::Grammar;
 use grammar_core::testing::strategies::{Shape, any_grammar, short_grammar};
 use grammar_core::testing::{config, families};
 use nice_leafy::{
-    D, Error, Keep, Leafy, check_leafy, check_leafy_nice, check_nice, leaf_lengths, make_leafy,
+    Error, Keep, Leafy, check_leafy, check_leafy_nice, check_nice, leaf_lengths, make_leafy,
     make_leafy_nice,
 };
 use proptest::prelude::*;
 
-use crate::{any_keep, any_tau, assert_equivalent, levels, tau};
+use crate::{any_keep, any_tau, assert_equivalent, contracted_length, levels, tau};
 
 /// A grammar with a non-empty text, and a leaf length that it allows.
 fn with_leaf(grammars: impl Strategy<Value = Grammar>) -> impl Strategy<Value = (Grammar, u64)> {
@@ -52,8 +52,9 @@ proptest! {
     ) {
         let leafy = make_leafy_nice(&grammar, b, tau, keep).unwrap();
         let whole = checked(&grammar, &leafy, b, keep);
-        prop_assert_eq!(check_nice(&leafy.top, tau, D), Ok(()));
-        prop_assert_eq!(check_leafy_nice(&whole, b, tau, D), Ok(()));
+        let d = contracted_length(&make_leafy(&grammar, b, keep).unwrap().top, keep);
+        prop_assert_eq!(check_nice(&leafy.top, tau, d), Ok(()));
+        prop_assert_eq!(check_leafy_nice(&whole, b, tau, d), Ok(()));
         // `lem:leafy-nice-height`.
         let bound = 3.0 + levels(grammar.text_length() as f64 / b as f64, tau);
         prop_assert!(f64::from(whole.height(whole.start())) <= bound);

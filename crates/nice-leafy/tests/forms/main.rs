@@ -24,6 +24,12 @@ fn tau(tau: f64) -> Tau {
     Tau::new(tau).unwrap()
 }
 
+/// The d of `lemma:nice-var` for this grammar: the longest rule once it is contracting.
+fn contracted_length(source: &Grammar, keep: Keep) -> usize {
+    let source = if keep == Keep::All { source } else { &source.prune().grammar };
+    contracting::contract(source).unwrap().grammar.longest_rule().max(1)
+}
+
 /// What every transform promises.
 fn assert_equivalent(source: &Grammar, result: &Transformed, keep: Keep) {
     let target = &result.grammar;

@@ -4,14 +4,14 @@ use grammar_core::{Builder, Grammar, Run, Symbol};
 use nice_leafy::{D, Error, Keep, Tau, check_nice, largest_tau, make_nice, nice_rule};
 use proptest::prelude::*;
 
-use crate::{any_keep, any_tau, assert_equivalent, levels, tau};
+use crate::{any_keep, any_tau, assert_equivalent, contracted_length, levels, tau};
 
 fn checked(source: &Grammar, tau: Tau, keep: Keep) -> Grammar {
     let result = make_nice(source, tau, keep).unwrap();
     assert_equivalent(source, &result, keep);
     assert!(keep != Keep::All || result.map.is_total());
     let target = result.grammar;
-    assert_eq!(check_nice(&target, tau, D), Ok(()));
+    assert_eq!(check_nice(&target, tau, contracted_length(source, keep)), Ok(()));
 
     // `lem:nice-height`, for the deepest node of each symbol.
     let mut depths = vec![None; target.symbol_count()];
@@ -81,6 +81,44 @@ proptest! {
         let flat = checked(&grammar, tau(2.0).with_root(f64::MAX).unwrap(), Keep::Reachable);
         prop_assert!(flat.height(flat.start()) <= 1);
     }
+}
+
+/// The least d for which each family is nice at all of these taus. The bound for any grammar is 33.
+#[test]
+fn each_family_is_nice_for_its_own_d() {
+    let others: [(&str, families::Family); 3] = [
+        ("thue-morse", |_| families::thue_morse(60)),
+        ("nested-runs", |_| families::nested_runs(1 << 20, 1 << 20)),
+        ("wrapped-prefixes", |rules| families::wrapped_prefixes(rules / 2, 1)),
+    ];
+    let least_d = |(name, family): (&str, families::Family)| {
+        let grammar = family(2000);
+        let needs = |tau: Tau| {
+            let nice = make_nice(&grammar, tau, Keep::All).unwrap().grammar;
+            (1..=D).find(|&d| check_nice(&nice, tau, d).is_ok()).unwrap()
+        };
+        let taus = [1.1, 2.0, 5.0, 32.0].map(|it| tau(it).with_root(100.0 * it).unwrap());
+        format!("{name} {}", taus.into_iter().map(needs).max().unwrap())
+    };
+    let found: Vec<String> =
+        families::HEAVY_FORESTS.into_iter().chain(others).map(least_d).collect();
+    assert_eq!(
+        found,
+        [
+            "left-comb 6",
+            "right-comb 6",
+            "zigzag 5",
+            "fibonacci 3",
+            "twigs 6",
+            "branches 5",
+            "bush 5",
+            "growing 5",
+            "shrinking 5",
+            "thue-morse 1",
+            "nested-runs 1",
+            "wrapped-prefixes 7"
+        ]
+    );
 }
 
 #[test]

@@ -5,6 +5,8 @@ use succinct_child::kernel::Kernel;
 use succinct_child::search::{Binary, Fusion, Hybrid, Search, Vector};
 use succinct_child::{ChildIndex, Counts, Node};
 
+use crate::Fields;
+
 /// Asks for both ends of the first, middle and last copy in every run.
 fn check<S: Search>(grammar: &Grammar, tau: f64, kernel: Kernel) {
     let index = ChildIndex::<S>::new(grammar, tau, tau).unwrap().with_kernel(kernel);
@@ -19,6 +21,7 @@ fn check<S: Search>(grammar: &Grammar, tau: f64, kernel: Kernel) {
                 for offset in [node.offset, node.offset + (weight - 1)] {
                     let child = index.child(parent, offset, &mut ()).unwrap();
                     assert_eq!((child.node, child.run, child.copy), (node, number, copy));
+                    assert_eq!((child.weight, child.value), (weight, grammar.value(run.symbol)));
                 }
             }
             (start, number) = (start + run.exponent * weight, number + 1);
@@ -51,6 +54,24 @@ proptest! {
             check::<Hybrid>(&grammar, tau, kernel);
         }
     }
+
+    /// Every word that the probe is told of is a cell that the other side is asked for.
+    #[test]
+    fn cells_are_read_as_the_probe_says(grammar in strategies::any_grammar(), seed: u64) {
+        let index = ChildIndex::build(&grammar, 2.0, 2.0).unwrap();
+        let cells: Vec<u64> = [7, 7, 7].into_iter().chain(index.to_cells()).collect();
+        let mut rng = fastrand::Rng::with_seed(seed);
+        for offset in (0..20).map(|_| rng.u64(..=grammar.text_weight())) {
+            let (mut counts, mut asked) = (Counts::default(), 0);
+            let found = ChildIndex::leaf_in_cells(3, offset, &mut |address| {
+                asked += 1;
+                Some(cells[address as usize])
+            });
+            prop_assert_eq!(found, index.leaf(offset, &mut counts));
+            // The first two cells hold what the index keeps outside its array.
+            prop_assert_eq!(asked, 2 + counts.words);
+        }
+    }
 }
 
 /// A rule of `light` letters and then one run that outweighs them `factor` times.
@@ -69,10 +90,24 @@ fn buckets_narrow_where_the_runs_crowd() {
     check::<Hybrid>(&grammar, tau, Kernel::best());
     check_peak(&grammar, tau);
     check_peak(&lopsided(1_000, 1 << 20), tau);
-    let index: ChildIndex = ChildIndex::new(&grammar, tau, tau).unwrap();
-    let mut counts = Counts::default();
-    index.child(index.root(), 5_000, &mut counts).unwrap();
-    assert_eq!((counts.steps, counts.words), (1, 2 + 1 + 3 * 4 + 4));
+    let index = ChildIndex::build(&grammar, tau, tau).unwrap();
+    for offset in (0..10_000).step_by(37) {
+        let mut fields = Fields(0);
+        index.child(index.root(), offset, &mut fields).unwrap();
+        // Two headers, the widths, the table, two to find the tree, the entry and the run's number.
+        assert!(fields.0 <= 4 + 1 + 1 + 2 + 2 + 1 + 3 * 4, "{} fields at {offset}", fields.0);
+    }
+}
+
+#[test]
+fn a_run_takes_the_bits_of_its_symbol_and_of_its_offset_in_a_bucket() {
+    // 2^40 characters in 4,096 runs of 2^28: 2 bits for the symbol, and 30 for the key.
+    let mut builder = Builder::new();
+    let letters = [0, 1, 2].map(|value| builder.weighted_terminal(value, 1 << 28).unwrap());
+    let start = builder.rule((0..4096).map(|i| letters[i % 3])).unwrap();
+    let index = ChildIndex::build(&builder.finish(start).unwrap(), 4096.0, 2.0).unwrap();
+    let (name, bytes) = index.components()[1];
+    assert!(name == "runs" && (4 * 4095..4 * 4096 + 16).contains(&bytes), "{bytes}");
 }
 
 #[test]

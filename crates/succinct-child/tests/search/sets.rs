@@ -3,8 +3,11 @@ use std::num::NonZeroU64;
 use grammar_core::testing::config;
 use proptest::prelude::*;
 use succinct_child::kernel::Kernel;
+use succinct_child::packed::{Bits, Cells, Source};
 use succinct_child::search::{Binary, Fusion, Hybrid, Search, Vector};
 use succinct_child::{BucketedRank, Counts, EliasFano, Error, FusionTree, RankBits, SelectBits};
+
+use crate::Fields;
 
 /// Ascending keys that differ in few or in many bits, so that they share prefixes and repeat.
 fn keys() -> impl Strategy<Value = Vec<u64>> {
@@ -66,6 +69,20 @@ proptest! {
     }
 
     #[test]
+    fn fields_of_any_width_come_back(fields in prop::collection::vec((any::<u64>(), 0..=64u32), 0..50)) {
+        let mut bits = Bits::default();
+        fields.iter().for_each(|&(value, width)| bits.push(value, width));
+        let (words, mut bit) = (Vec::from_iter(bits.words()), 0);
+        for (value, width) in fields {
+            let expected = (u128::from(value) % (1 << width)) as u64;
+            let read = &mut |address| Some(words[address as usize]);
+            prop_assert_eq!(bits.get(bit, width, &mut ()), expected);
+            prop_assert_eq!(Cells::new(0, read).field(bit, width, &mut ()), Some(expected));
+            bit += u64::from(width);
+        }
+    }
+
+    #[test]
     fn elias_fano_selects(mut keys in keys()) {
         keys.retain(|&key| key < u64::MAX);
         let encoded = EliasFano::new(&keys).unwrap();
@@ -93,13 +110,33 @@ proptest! {
 }
 
 #[test]
-fn a_fusion_tree_reads_four_words_for_every_factor_of_eight() {
+fn a_fusion_tree_reads_four_fields_for_every_factor_of_eight() {
     for (len, nodes) in [(8, 1), (9, 2), (64, 2), (65, 3), (4096, 4)] {
         let keys: Vec<u64> = (0..len).map(|i| i * i).collect();
         let set = BucketedRank::<Fusion>::new(&keys, NonZeroU64::MAX).unwrap();
-        let mut counts = Counts::default();
-        assert_eq!(set.rank_probed(10, &mut counts), 4);
-        assert_eq!(counts.words, 1 + 4 * nodes);
+        let mut fields = Fields(0);
+        assert_eq!(set.rank_probed(10, &mut fields), 4);
+        // The table, the number of keys and the root come first.
+        assert_eq!(fields.0, 3 + 4 * nodes);
+    }
+}
+
+#[test]
+fn select_reads_few_words_across_any_gap() {
+    for gap in [1, 15, 17, 63, 200, 511, 512, 513, 4000, 60_000] {
+        for burst in [1, 2, 5, 31, 127, 1000] {
+            let ones: Vec<u64> = (0..6 * burst + 300).map(|i| i + i / burst * gap).collect();
+            let len = ones[ones.len() - 1] + 1;
+            let mut words = vec![0; len.div_ceil(64) as usize];
+            ones.iter().for_each(|&one| words[one as usize / 64] |= 1 << (one % 64));
+            let bits = SelectBits::new(&words, len);
+            assert!(bits.size_in_bytes() as u64 <= 4 * len / 8 + 32, "{gap} {burst}");
+            for (rank, &one) in (0..).zip(&ones) {
+                let mut counts = Counts::default();
+                assert_eq!(bits.select(rank, &mut counts), Some(one));
+                assert!(counts.words <= 2 * 4 + 9, "{counts:?} for gap {gap}, burst {burst}");
+            }
+        }
     }
 }
 

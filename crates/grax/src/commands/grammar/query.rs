@@ -34,7 +34,7 @@ pub(crate) struct Args {
     #[command(flatten)]
     source: Source,
     /// Space grows with T, and each step divides the weight by T; a real number above 1
-    /// [default: 4, with longer leaves than the paper's]
+    /// [default: 8, with longer leaves and a smaller root than the paper's]
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
     tau: Option<f64>,
 }
