@@ -14,9 +14,9 @@ tests![
     an_index_of_a_grammar_is_one_record,
 ];
 
-const CONTENT: &str = ">a\nACGT\n";
+pub(super) const CONTENT: &str = ">a\nACGT\n";
 /// [`CONTENT`] as the usual program for each format writes it.
-const STREAMS: [(&str, &str); 4] = [
+pub(super) const STREAMS: [(&str, &str); 4] = [
     ("gz", "1f8b0800000000000003b34be47274760fe102003096dade08000000"),
     (
         "bgz",
@@ -31,7 +31,10 @@ const STREAMS: [(&str, &str); 4] = [
     ),
 ];
 
-fn from_hex(hex: &str) -> Vec<u8> {
+pub(super) const BZIP2: &str = "425a6839314159265359270b89030000014f00001000012880040020002000310c01\
+    0699a41638145dc914e142409c2e240c";
+
+pub(super) fn from_hex(hex: &str) -> Vec<u8> {
     (0..hex.len()).step_by(2).map(|at| u8::from_str_radix(&hex[at..at + 2], 16).unwrap()).collect()
 }
 

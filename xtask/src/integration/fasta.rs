@@ -7,6 +7,8 @@ use super::sandbox::{Outcome, Sandbox, patiently};
 tests![
     files_as_people_save_them_give_the_same_regions,
     the_flags_of_samtools_work,
+    lines_are_as_long_as_asked_or_as_in_the_input,
+    a_compressed_name_gives_bgzf,
     regions_past_the_end_are_cut_with_a_warning,
     a_missing_region_is_status_1_unless_told_to_go_on,
     duplicate_names_are_kept_and_picked,
@@ -22,12 +24,12 @@ fn build(sandbox: &Sandbox, content: impl AsRef<[u8]>) {
     sandbox.grax("build x.fa -o x").succeeds();
 }
 
-fn utf16(text: &str) -> Vec<u8> {
+pub(super) fn utf16(text: &str) -> Vec<u8> {
     format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()
 }
 
 /// `text` as other editors and systems would save it.
-fn variants(text: &str) -> [String; 8] {
+pub(super) fn variants(text: &str) -> [String; 8] {
     [
         text.to_owned(),
         text.replace('\n', "\r\n"),
@@ -70,6 +72,31 @@ fn the_flags_of_samtools_work(sandbox: &Sandbox) {
     assert_eq!(sandbox.read("out"), b">b\nGGC\n>a:1-2\nAC\n");
     sandbox.grax("faidx x b -o x").fails(1, &["same file"]);
     sandbox.grax("faidx x").prints("");
+}
+
+fn lines_are_as_long_as_asked_or_as_in_the_input(sandbox: &Sandbox) {
+    let wrap = |name: &str, width: usize| {
+        let lines = [b'A'; 170].chunks(width).map(|line| "A".repeat(line.len()) + "\n");
+        format!(">{name}\n{}", String::from_iter(lines))
+    };
+    let spaced = wrap("d", 20).replace("AAAAAAAAAA", "AAAAAAAAAA ");
+    build(sandbox, wrap("a", 80) + ">e\n" + &wrap("b", 170) + &spaced + wrap("c", 7).trim_end());
+    sandbox.grax("faidx x a").prints(wrap("a", 60));
+    sandbox.grax("faidx x a -n 0").prints(wrap("a", 170)).warns(0);
+    let expected = [("c", 7), ("a", 80), ("d", 20), ("b", 170)].map(|(name, n)| wrap(name, n));
+    sandbox.grax("faidx x c a d b -n input").prints(expected.concat()).warns(0);
+}
+
+fn a_compressed_name_gives_bgzf(sandbox: &Sandbox) {
+    build(sandbox, FASTA);
+    sandbox.grax("faidx x a b -n 4 -o out.fa.gz -@ 2 --threads 2 --write-index").prints("");
+    assert_eq!(sandbox.read("out.fa.gz")[12..14], *b"BC");
+    assert_eq!(sandbox.read("out.fa.gz.fai"), b"a\t10\t3\t4\t5\nb\t3\t19\t3\t4\n");
+    assert_eq!(sandbox.read("out.fa.gz.gzi"), [0; 8]);
+    sandbox.grax("build out.fa.gz -o y").succeeds();
+    sandbox.grax("cat y").prints(">a\nACGT\nacgt\nNN\n>b\nGGC\n");
+    sandbox.grax("faidx x b --write-index").prints(">b\nGGC\n");
+    assert_eq!(sandbox.files().len(), 6);
 }
 
 fn regions_past_the_end_are_cut_with_a_warning(sandbox: &Sandbox) {

@@ -10,15 +10,20 @@ macro_rules! tests {
 }
 
 mod bad_input;
+mod bed;
+mod bedtools;
 mod collections;
 mod fasta;
 mod grammars;
 mod hard;
 mod indexes;
+mod inputs;
 #[cfg(unix)]
 mod outputs;
+mod pysam;
 mod query;
 mod rank;
+mod samples;
 mod samtools;
 mod sandbox;
 mod transforms;
@@ -38,7 +43,12 @@ const AREAS: &[(&str, &[Test])] = &[
     ("indexes", indexes::TESTS),
     ("rank", rank::TESTS),
     ("collections", collections::TESTS),
+    ("inputs", inputs::TESTS),
     ("fasta", fasta::TESTS),
+    ("samples", samples::TESTS),
+    ("bed", bed::TESTS),
+    ("bedtools", bedtools::TESTS),
+    ("pysam", pysam::TESTS),
     ("samtools", samtools::TESTS),
     ("grammars", grammars::TESTS),
     ("hard", hard::TESTS),
@@ -60,8 +70,8 @@ pub(crate) fn run(args: &[&str]) -> Result<()> {
         for (test, body) in *tests {
             let name = format!("{area}::{test}");
             if filters.is_empty() || filters.iter().any(|filter| name.contains(filter)) {
-                if *area == "samtools" && !samtools::is_installed() {
-                    println!("{name} ... skipped, as samtools is not installed");
+                if lacks_peer(area) {
+                    println!("{name} ... skipped, as {area} is not installed");
                     skipped += 1;
                     continue;
                 }
@@ -79,6 +89,16 @@ pub(crate) fn run(args: &[&str]) -> Result<()> {
         std::process::exit(1);
     }
     Ok(())
+}
+
+/// Whether `area` compares Grax with another program, which is not installed.
+fn lacks_peer(area: &str) -> bool {
+    match area {
+        "samtools" => !samtools::is_installed(),
+        "bedtools" => !bedtools::is_installed(),
+        "pysam" => !pysam::is_installed(),
+        _ => false,
+    }
 }
 
 /// Builds `grax` in the development profile, whose overflow checks make the tests stricter.

@@ -13,6 +13,7 @@ tests![
     an_unwritable_output_is_reported_before_reading,
     a_failed_write_leaves_the_earlier_file,
     a_signal_leaves_no_temporary_file,
+    an_ignored_signal_stays_ignored,
     permissions_follow_the_umask_or_the_earlier_file,
     links_and_streams_are_written_through,
     a_rebuild_does_not_disturb_a_reader,
@@ -68,9 +69,7 @@ fn an_unwritable_output_is_reported_before_reading(sandbox: &Sandbox) {
         &format!("build - -o {}", "long".repeat(100)),
         "grammar compress - -o g.R",
     ] {
-        let mut child = sandbox.spawn(command);
-        let _endless_input = child.stdin.take();
-        Outcome::of(child, command).fails(1, &["cannot write"]);
+        sandbox.grax_without_end(command).fails(1, &["cannot write"]);
     }
     assert_eq!(sandbox.files(), ["g.C", "loop"]);
 }
@@ -106,6 +105,13 @@ fn a_signal_leaves_no_temporary_file(sandbox: &Sandbox) {
         assert_eq!(sandbox.files(), ["g.C", "g.R", "g.slg"]);
         assert_eq!(sandbox.read("g.R"), b"earlier");
     }
+}
+
+fn an_ignored_signal_stays_ignored(sandbox: &Sandbox) {
+    // The pipe opens when the build reads it, which is after it has looked at its signals.
+    let script = "trap '' INT TERM HUP; mkfifo pipe; \"$0\" build pipe -o out & exec 3> pipe
+        kill -INT $!; kill -TERM $!; kill -HUP $!; echo whole >&3; exec 3>&-; wait $! && grax cat out";
+    sandbox.shell(script).prints("whole\n");
 }
 
 fn permissions_follow_the_umask_or_the_earlier_file(sandbox: &Sandbox) {

@@ -24,7 +24,8 @@ fn compare(sandbox: &Sandbox, args: &str) {
     assert_eq!(said.is_empty(), expected.stderr.is_empty(), "`{args}` said: {said}");
 }
 
-fn random_regions_are_equal(sandbox: &Sandbox) {
+/// Writes `x.fa`, its archive `x`, and a list of `regions`.
+pub(super) fn write_random_regions(sandbox: &Sandbox) {
     let mut rng = Rng::with_seed(6);
     let visible: Vec<u8> = (b'!'..=b'~').filter(|byte| !b">;@+".contains(byte)).collect();
     let alphabets = [&b"ACGT"[..], b"ACGTUNRYKMSWBDHV-", &visible];
@@ -54,6 +55,10 @@ fn random_regions_are_equal(sandbox: &Sandbox) {
     sandbox.write("x.fa", fasta);
     sandbox.write("regions", regions);
     sandbox.grax("build x.fa -o x").succeeds();
+}
+
+fn random_regions_are_equal(sandbox: &Sandbox) {
+    write_random_regions(sandbox);
     for args in ["-r regions", "-r regions -i", "chr0 --region-file regions -n 17"] {
         compare(sandbox, args);
     }

@@ -75,6 +75,13 @@ impl Sandbox {
         Outcome::of(child, args)
     }
 
+    /// Runs `grax` with a standard input that never ends, so it hangs if it reads that.
+    pub(super) fn grax_without_end(&self, args: &str) -> Outcome {
+        let mut child = self.spawn(args);
+        let _endless_input = child.stdin.take();
+        Outcome::of(child, args)
+    }
+
     /// Runs a shell script, in which `grax` is the program under test.
     #[cfg(unix)]
     pub(super) fn shell(&self, script: &str) -> Outcome {
@@ -119,6 +126,14 @@ impl Outcome {
         for phrase in phrases {
             assert!(stderr.contains(phrase), "`{command}` did not say `{phrase}`, but: {stderr}");
         }
+        self
+    }
+
+    /// Expects this many warnings.
+    #[track_caller]
+    pub(super) fn warns(self, count: usize) -> Self {
+        let (command, stderr) = (&self.command, self.stderr());
+        assert_eq!(stderr.matches("warning: ").count(), count, "`{command}` said: {stderr}");
         self
     }
 

@@ -13,12 +13,15 @@ pub(super) struct Cells<'a> {
 }
 
 impl<'a> Cells<'a> {
-    /// Each way to split `line` into three cells or more.
-    pub(super) fn of(line: &'a [u8]) -> impl Iterator<Item = Self> {
-        let splits = SEPARATORS.into_iter().filter_map(|separator| {
-            let cells = match is_space(separator) {
-                true => split_at_blanks(line, separator)?,
-                false => split(line, |byte| byte == separator).map(trim).collect(),
+    /// Each way to split `line` into three cells or more. In a table with a header, any column may
+    /// be empty or have spaces.
+    pub(super) fn of(line: &'a [u8], is_table: bool) -> impl Iterator<Item = Self> {
+        let splits = SEPARATORS.into_iter().filter_map(move |separator| {
+            let cells = match separator {
+                b'\t' | b' ' if !is_table => split_at_blanks(line, separator)?,
+                b'\t' => line.split(|&byte| byte == b'\t').map(trim).collect(),
+                b' ' => words(line).collect(),
+                _ => split(line, |byte| byte == separator).map(trim).collect(),
             };
             Some(Self { cells, separator })
         });
@@ -41,7 +44,7 @@ impl<'a> Cells<'a> {
 /// A name may have spaces in a file with tabs, and any blanks may stand around the two numbers.
 fn split_at_blanks(line: &[u8], separator: u8) -> Option<Vec<&[u8]>> {
     let line = if separator == b' ' { line.trim_ascii_start() } else { line };
-    let (name, mut rest) = line.split_at(memchr::memchr(separator, line)?);
+    let (name, mut rest) = line.split_at(memchr::memchr2(separator, b'\t', line)?);
     let mut cells = vec![trim(name)];
     for _ in 0..2 {
         let blanks = rest.iter().position(|&byte| !is_space(byte))?;
@@ -51,9 +54,13 @@ fn split_at_blanks(line: &[u8], separator: u8) -> Option<Vec<&[u8]>> {
     }
     match rest.iter().find(|&&byte| byte != b' ') {
         Some(b'\t') => cells.extend(rest.split(|&byte| byte == b'\t').skip(1).map(trim)),
-        _ => cells.extend(split(rest, is_space).filter(|cell| !cell.is_empty())),
+        _ => cells.extend(words(rest)),
     }
     Some(cells)
+}
+
+fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    split(text, is_space).filter(|word| !word.is_empty())
 }
 
 /// Splits outside double quotes.

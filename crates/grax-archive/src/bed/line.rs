@@ -24,17 +24,18 @@ impl<'a> BedLine<'a> {
     /// Blank lines, comments, and `track` and `browser` lines give `None`. For a whole file, which
     /// may have a header and quoted names, use [`BedReader`](crate::BedReader).
     pub fn parse(line: &'a [u8]) -> Result<Option<Self>, Error> {
-        match Cells::of(line).find_map(|cells| Self::in_cells(&cells, 0)) {
+        match Cells::of(line, false).find_map(|cells| Self::in_cells(&cells, [0, 1, 2])) {
             None if !is_remark(line) => Err(Error::NotBed(excerpt(line.trim_ascii()))),
             found => Ok(found),
         }
     }
 
-    /// The line whose name is in column `first`.
-    pub(super) fn in_cells(cells: &Cells<'a>, first: usize) -> Option<Self> {
-        let (start, end) = (cells.position(first + 1).ok()?, cells.position(first + 2).ok()?);
+    /// The line whose three fields are in these columns.
+    pub(super) fn in_cells(cells: &Cells<'a>, [name, start, end]: [usize; 3]) -> Option<Self> {
+        let (start, end) = (cells.position(start).ok()?, cells.position(end).ok()?);
+        let name = cells.cells.get(name)?;
         let is_comment = cells.text(0).starts_with(b"#");
-        (!is_comment).then(|| Self { name: cells.cells[first], start, end })
+        (!is_comment).then_some(Self { name, start, end })
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod cells;
 mod feature;
+mod header;
 mod line;
 mod number;
 mod reader;

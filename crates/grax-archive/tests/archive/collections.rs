@@ -90,6 +90,12 @@ proptest! {
     ) {
         let shown = Escaped(&name).to_string();
         prop_assert!(!shown.contains(char::is_control));
+        if shown.as_bytes() != name {
+            // The name that is spelled as this one is shown must be shown in yet another way.
+            let both = build(&[(&name[..], "one"), (shown.as_bytes(), "two")]);
+            prop_assert_eq!(file(&both, &shown), b"one");
+            prop_assert_eq!(file(&both, Escaped(shown.as_bytes()).to_string()), b"two");
+        }
         prop_assert_eq!(build(&[(&name, "text")]).record(shown).unwrap().name, name);
     }
 }

@@ -1,6 +1,6 @@
 use std::num::NonZeroUsize;
 
-use grax_archive::{Archive, BedLine, Cut, Error, Region, Style, reverse_complement};
+use grax_archive::{Archive, BedLine, BedReader, Cut, Error, Region, Style, reverse_complement};
 use proptest::prelude::*;
 
 use crate::fasta;
@@ -93,6 +93,23 @@ fn lines_of_region_and_bed_files() {
     for line in ["a", "a\t2", "a\t-1\t2", "a\t1.5\t2", "chrom\tstart\tend", "a:1-2"] {
         assert!(matches!(bed(line), Err(Error::NotBed(_))), "{line}");
     }
+}
+
+#[test]
+fn any_bed_file_is_an_error_or_lies_in_its_records() {
+    let archive = fasta(FILE);
+    let lines = "(,chr,start,end\n|V1 V2 V3\n)?((a|\"a\"|[-.,;eE\" \t01]|9{20}){0,30}\n){0,3}";
+    let blocks = "a\t[0-3]\t9\tg\t0\t-\t0\t0\t0\t[12](\t(([0-9]|9{19}),){1,2}){2}";
+    proptest!(grammar_core::testing::config(2000), |(lines in lines, blocks in blocks)| {
+        let mut reader = BedReader::new(archive.whole());
+        for line in lines.lines().chain([&blocks[..]]) {
+            let Ok(Some(feature)) = reader.read(line.as_bytes()) else { continue };
+            let parts = archive.bed_region(feature.place).and_then(|all| feature.blocks(&all));
+            for part in parts.into_iter().flatten() {
+                prop_assert!(part.start + part.length <= part.record.length);
+            }
+        }
+    });
 }
 
 #[test]

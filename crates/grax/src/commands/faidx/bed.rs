@@ -104,7 +104,7 @@ impl<'p, 'a> BedFiles<'p, 'a> {
             Ok(region) if region.cut.is_some() => {
                 return skip(&format!("the record has {}", count(region.record.length, "base")));
             }
-            Ok(region) if self.options.split => feature.blocks(&region),
+            Ok(region) if self.options.split && region.length > 0 => feature.blocks(&region),
             other => other.map(|region| vec![region]),
         };
         let parts = match parts {
