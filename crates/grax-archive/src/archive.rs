@@ -22,8 +22,9 @@ const UNNAMED: &[u8] = b"-";
 /// An immutable collection of named records. Any number of threads can query one.
 ///
 /// Space: the index of the text, a few bytes for each record, and the compressed descriptions.
-/// Finding a name reads one bucket of a hash table and, as a rule, one block of 256 names. Blocks
-/// are decoded on first use and kept, up to 128 MiB each for records, files and case.
+/// Finding a name reads one bucket of a hash table and, as a rule, one block of 256 names. Up to
+/// 32,768 names are a single block. Blocks are decoded on first use and kept, up to 128 MiB each for
+/// records, files and case.
 ///
 /// No file, however it was made, can cause a panic, an endless loop or a huge allocation.
 pub struct Archive {

@@ -35,7 +35,7 @@ impl Finder {
     ) -> Result<Rows, Error> {
         // The bucket of names that occur once has about 8 rows.
         const CROWDED: u64 = 64;
-        let bucket = table.bucket(name, within);
+        let bucket = table.bucket(name, within)?;
         let search = (bucket.len() > CROWDED).then(|| (name.to_vec(), within.clone()));
         let known =
             |search| self.known.read().unwrap_or_else(PoisonError::into_inner).get(search).cloned();

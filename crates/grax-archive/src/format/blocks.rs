@@ -1,6 +1,6 @@
 //! A list of blocks, each compressed on its own so that it can be read on its own.
 
-use std::io;
+use std::io::{self, Write};
 
 use super::fields::Fields;
 use crate::Error;
@@ -17,6 +17,19 @@ pub(super) struct BlocksWriter {
 impl BlocksWriter {
     pub(super) fn push(&mut self, block: &[u8]) -> io::Result<()> {
         self.frames.extend(zstd::bulk::compress(block, LEVEL)?);
+        self.ends.extend((self.frames.len() as u64).to_le_bytes());
+        Ok(())
+    }
+
+    /// Adds one block whose parts are so unlike that each gets codes of its own.
+    pub(super) fn push_unlike(&mut self, parts: &[Vec<u8>]) -> io::Result<()> {
+        let mut encoder = zstd::Encoder::new(&mut self.frames, LEVEL)?;
+        encoder.set_pledged_src_size(Some(parts.iter().map(|part| part.len() as u64).sum()))?;
+        for part in parts {
+            encoder.write_all(part)?;
+            encoder.flush()?;
+        }
+        encoder.finish()?;
         self.ends.extend((self.frames.len() as u64).to_le_bytes());
         Ok(())
     }

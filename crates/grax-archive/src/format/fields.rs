@@ -51,7 +51,12 @@ impl<'a> Fields<'a> {
         Ok(u64::from_le_bytes(self.words(1)?[0]))
     }
 
+    #[inline]
     pub(crate) fn number(&mut self) -> Result<u64, Error> {
+        if let [byte @ ..0x80, rest @ ..] = self.0 {
+            self.0 = rest;
+            return Ok((*byte).into());
+        }
         number_from(|| Ok(self.bytes(1)?[0]))
     }
 

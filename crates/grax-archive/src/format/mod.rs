@@ -6,6 +6,7 @@ pub(crate) mod case;
 pub(crate) mod fields;
 pub(crate) mod layout;
 mod lookup;
+mod rows;
 pub(crate) mod table;
 
 /// The kinds of section.

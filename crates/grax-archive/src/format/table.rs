@@ -1,109 +1,40 @@
-//! Rows with a name and `N` spans, in which each span starts where that of the row before ends.
+//! Rows that are found by their number or their name.
+//!
+//! A large table is many small blocks and a hash table. For a *short* one, that hash table would be
+//! most of the size, so it is one block, and the first search makes the hash table in a millisecond.
 
 use std::borrow::Cow;
+use std::mem;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::blocks::{Blocks, BlocksWriter, hold};
 use super::cache::Cache;
-use super::fields::{Fields, MAX_NUMBER_BYTES, put_number};
+use super::fields::Fields;
 use super::lookup::{self, Bucket, Buckets, Lookup};
-use crate::{Error, MAX_NAME_BYTES, MAX_RECORDS};
+use super::rows::Block;
+pub(crate) use super::rows::Row;
+use crate::error::Error;
+use crate::limits::{MAX_NAME_BYTES, MAX_RECORDS};
 
 const BLOCK_ROWS: usize = 256;
-
-pub(crate) struct Row<const N: usize> {
-    pub(crate) name: Vec<u8>,
-    pub(crate) spans: [Range<u64>; N],
-}
-
-/// Up to [`BLOCK_ROWS`] rows. Both lists of bounds have one entry more than that.
-#[derive(Clone)]
-pub(crate) struct Block<const N: usize> {
-    names: Vec<u8>,
-    name_bounds: Vec<u32>,
-    bounds: Vec<[u64; N]>,
-}
-
-impl<const N: usize> Block<N> {
-    const MAX_BYTES: usize = (BLOCK_ROWS + 1) * (MAX_NAME_BYTES + (N + 2) * MAX_NUMBER_BYTES);
-
-    fn starting_at(bounds: [u64; N]) -> Self {
-        Self { names: Vec::new(), name_bounds: vec![0], bounds: vec![bounds] }
-    }
-
-    fn len(&self) -> usize {
-        self.bounds.len() - 1
-    }
-
-    fn name(&self, row: usize) -> &[u8] {
-        &self.names[self.name_bounds[row] as usize..self.name_bounds[row + 1] as usize]
-    }
-
-    fn row(&self, row: usize) -> Row<N> {
-        let spans = std::array::from_fn(|i| self.bounds[row][i]..self.bounds[row + 1][i]);
-        Row { name: self.name(row).to_vec(), spans }
-    }
-
-    /// Goes column by column, since a column repeats itself more than a row does.
-    fn encode(&self) -> Vec<u8> {
-        let mut out = Vec::new();
-        for column in 0..N {
-            put_number(&mut out, self.bounds[0][column]);
-            for pair in self.bounds.windows(2) {
-                put_number(&mut out, pair[1][column] - pair[0][column]);
-            }
-        }
-        let (mut tails, mut previous) = (Vec::new(), &[][..]);
-        for name in (0..self.len()).map(|row| self.name(row)) {
-            put_number(&mut out, name.len() as u64);
-            let shared = name.iter().zip(previous).take_while(|(a, b)| a == b).count();
-            put_number(&mut tails, shared as u64);
-            tails.extend(&name[shared..]);
-            previous = name;
-        }
-        [out, tails].concat()
-    }
-
-    fn decode(mut fields: Fields, rows: usize) -> Result<Self, Error> {
-        let mut block = Self::starting_at([0; N]);
-        block.bounds.resize(rows + 1, [0; N]);
-        for column in 0..N {
-            let mut bound = 0;
-            for bounds in &mut block.bounds {
-                bound = fields.step_from(bound)?;
-                bounds[column] = bound;
-            }
-        }
-        let lengths: Vec<u64> = (0..rows).map(|_| fields.number()).collect::<Result<_, _>>()?;
-        let mut previous = 0..0;
-        for length in lengths {
-            let (shared, start) = (fields.number()?, block.names.len());
-            if length > MAX_NAME_BYTES as u64 || shared > length.min(previous.len() as u64) {
-                return Err(Error::Damaged("a name has an impossible length"));
-            }
-            block.names.extend_from_within(previous.start..previous.start + shared as usize);
-            block.names.extend(fields.bytes(length - shared)?);
-            block.name_bounds.push(block.names.len() as u32);
-            previous = start..block.names.len();
-        }
-        if fields.0.is_empty() { Ok(block) } else { Err(Error::Damaged("a block is too long")) }
-    }
-
-    fn memory(&self) -> usize {
-        self.names.capacity() + 4 * self.name_bounds.capacity() + 8 * N * self.bounds.capacity()
-    }
-}
+/// The most that a short table has, and its mark in the word with the number of rows.
+const SHORT_ROWS: usize = 1 << 15;
+const SHORT_NAME_BYTES: usize = 1 << 20;
+const SHORT: u64 = 1 << 32;
 
 pub(crate) struct TableWriter<const N: usize> {
     hashes: Vec<u64>,
+    /// All rows, while the table is short.
     pending: Block<N>,
+    is_short: bool,
     blocks: BlocksWriter,
 }
 
 impl<const N: usize> Default for TableWriter<N> {
     fn default() -> Self {
         let pending = Block::starting_at([0; N]);
-        Self { hashes: Vec::new(), pending, blocks: BlocksWriter::default() }
+        Self { hashes: Vec::new(), pending, is_short: true, blocks: BlocksWriter::default() }
     }
 }
 
@@ -118,11 +49,23 @@ impl<const N: usize> TableWriter<N> {
             return Err(Error::TooManyRecords);
         }
         self.hashes.push(lookup::hash(name));
-        self.pending.names.extend(name);
-        self.pending.name_bounds.push(self.pending.names.len() as u32);
-        self.pending.bounds.push(ends);
-        if self.pending.len() == BLOCK_ROWS {
-            self.blocks.push(&self.pending.encode())?;
+        self.store(name, ends)?;
+        let has_room =
+            self.pending.len() <= SHORT_ROWS && self.pending.name_bytes() <= SHORT_NAME_BYTES;
+        if self.is_short && !has_room {
+            self.is_short = false;
+            let all = mem::replace(&mut self.pending, Block::starting_at([0; N]));
+            all.names()
+                .zip(&all.bounds[1..])
+                .try_for_each(|(name, &ends)| self.store(name, ends))?;
+        }
+        Ok(())
+    }
+
+    fn store(&mut self, name: &[u8], ends: [u64; N]) -> Result<(), Error> {
+        self.pending.push(name, ends);
+        if !self.is_short && self.pending.len() == BLOCK_ROWS {
+            self.blocks.push(&self.pending.encode().concat())?;
             self.pending = Block::starting_at(ends);
         }
         Ok(())
@@ -134,51 +77,73 @@ impl<const N: usize> TableWriter<N> {
     }
 
     pub(crate) fn append_to(mut self, mut section: Vec<u8>) -> Result<Vec<u8>, Error> {
-        if self.pending.len() > 0 {
-            self.blocks.push(&self.pending.encode())?;
+        match self.pending.len() {
+            0 => {}
+            1..=BLOCK_ROWS => self.blocks.push(&self.pending.encode().concat())?,
+            _ => self.blocks.push_unlike(&self.pending.encode())?,
         }
-        section.extend(self.len().to_le_bytes());
-        section.extend(Buckets::new(&self.hashes).pack());
+        section.extend((self.len() | if self.is_short { SHORT } else { 0 }).to_le_bytes());
+        if !self.is_short {
+            section.extend(Buckets::new(&self.hashes).pack());
+        }
         Ok(self.blocks.append_to(section))
     }
 }
 
-pub(crate) type TableCache<const N: usize> = Cache<Block<N>>;
+#[derive(Default)]
+pub(crate) struct TableCache<const N: usize> {
+    blocks: Cache<Block<N>>,
+    /// The packed buckets of a short table.
+    buckets: OnceLock<Vec<u8>>,
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Table<'a, const N: usize> {
     pub(crate) len: u64,
-    lookup: Lookup<'a>,
+    /// A short table has none.
+    lookup: Option<Lookup<'a>>,
     blocks: Blocks<'a>,
     cache: &'a TableCache<N>,
 }
 
 impl<'a, const N: usize> Table<'a, N> {
     pub(crate) fn read(mut fields: Fields<'a>, cache: &'a TableCache<N>) -> Result<Self, Error> {
-        let len = fields.word()?;
-        if len > MAX_RECORDS {
+        let word = fields.word()?;
+        let (len, is_short) = (word & !SHORT, word & SHORT != 0);
+        if len > if is_short { SHORT_ROWS as u64 } else { MAX_RECORDS } {
             return Err(Error::Damaged("a table has too many rows"));
         }
-        let lookup = Lookup::read(&mut fields, len)?;
-        let blocks = Blocks::read(fields, len.div_ceil(BLOCK_ROWS as u64))?;
-        Ok(Self { len, lookup, blocks, cache })
+        let lookup = (!is_short).then(|| Lookup::read(&mut fields, len)).transpose()?;
+        let count = if is_short { len.min(1) } else { len.div_ceil(BLOCK_ROWS as u64) };
+        Ok(Self { len, lookup, blocks: Blocks::read(fields, count)?, cache })
+    }
+
+    /// The most rows in a block, and the most bytes in their names.
+    fn block_limits(&self) -> (usize, usize) {
+        match self.lookup {
+            Some(_) => (BLOCK_ROWS, BLOCK_ROWS * MAX_NAME_BYTES),
+            None => (SHORT_ROWS, SHORT_NAME_BYTES),
+        }
     }
 
     /// The block of a row, and the row's place in it.
     fn locate(&self, row: u64) -> Result<(usize, usize), Error> {
+        let (rows, _) = self.block_limits();
         match row < self.len {
-            true => Ok((row as usize / BLOCK_ROWS, row as usize % BLOCK_ROWS)),
+            true => Ok((row as usize / rows, row as usize % rows)),
             false => Err(Error::Damaged("a row is missing from its table")),
         }
     }
 
     fn decode(&self, block: usize) -> Result<Block<N>, Error> {
-        let rows = BLOCK_ROWS.min(self.len as usize - block * BLOCK_ROWS);
-        Block::decode(Fields(&self.blocks.get(block, Block::<N>::MAX_BYTES)?), rows)
+        let (rows, name_bytes) = self.block_limits();
+        let rows = rows.min(self.len as usize - block * rows);
+        let bytes = self.blocks.get(block, Block::<N>::max_bytes(rows, name_bytes))?;
+        Block::decode(Fields(&bytes), rows, name_bytes)
     }
 
     fn cached(&self, block: usize) -> Result<Cow<'a, Block<N>>, Error> {
-        self.cache.get(block, self.blocks.len(), || {
+        self.cache.blocks.get(block, self.blocks.len(), || {
             let block = self.decode(block)?;
             let memory = block.memory();
             Ok((block, memory))
@@ -191,8 +156,20 @@ impl<'a, const N: usize> Table<'a, N> {
     }
 
     /// Where to look for the rows that are `within` a range and have this name.
-    pub(crate) fn bucket(&self, name: &[u8], within: &Range<u64>) -> Bucket<'a> {
-        self.lookup.bucket(name, within)
+    pub(crate) fn bucket(&self, name: &[u8], within: &Range<u64>) -> Result<Bucket<'a>, Error> {
+        Ok(self.lookup.map_or_else(|| self.own_lookup(), Ok)?.bucket(name, within))
+    }
+
+    fn own_lookup(&self) -> Result<Lookup<'a>, Error> {
+        let packed = match self.cache.buckets.get() {
+            Some(packed) => packed,
+            None => {
+                let block = (self.len > 0).then(|| self.cached(0)).transpose()?;
+                let hashes = block.map(|block| Vec::from_iter(block.names().map(lookup::hash)));
+                self.cache.buckets.get_or_init(|| Buckets::new(&hashes.unwrap_or_default()).pack())
+            }
+        };
+        Lookup::read(&mut Fields(packed), self.len)
     }
 
     /// The numbers of the rows in its `bucket` that have this name.
@@ -223,16 +200,16 @@ impl<'a, const N: usize> Table<'a, N> {
                 return Err(Error::Damaged("a row does not start where the one before it ends"));
             }
             ends = block.bounds[block.len()];
-            hashes.extend((0..block.len()).map(|row| lookup::hash(block.name(row))));
+            hashes.extend(block.names().map(lookup::hash));
         }
-        match self.lookup.holds(&Buckets::new(&hashes)) {
+        match self.lookup.is_none_or(|lookup| lookup.holds(&Buckets::new(&hashes))) {
             true => Ok(ends),
             false => Err(Error::Damaged("the buckets do not match the names")),
         }
     }
 }
 
-/// Reads rows that lie close together, and leaves the cache to random queries.
+/// Reads rows that lie close together, and leaves the cache of a large table to random queries.
 pub(crate) struct Cursor<'a, const N: usize> {
     table: Table<'a, N>,
     held: Option<(usize, Block<N>)>,
@@ -240,6 +217,9 @@ pub(crate) struct Cursor<'a, const N: usize> {
 
 impl<const N: usize> Cursor<'_, N> {
     pub(crate) fn row(&mut self, row: u64) -> Result<Row<N>, Error> {
+        if self.table.lookup.is_none() {
+            return self.table.row(row);
+        }
         let (block, place) = self.table.locate(row)?;
         Ok(hold(&mut self.held, block, || self.table.decode(block))?.row(place))
     }

@@ -40,6 +40,26 @@ fn every_file_of_a_large_collection_is_found_and_comes_back() {
 }
 
 #[test]
+fn names_are_found_on_both_sides_of_a_short_tables_limits() {
+    for (count, width, is_short) in
+        [(32_768, 5, true), (32_769, 5, false), (1024, 1024, true), (1025, 1024, false)]
+    {
+        let name = |number: usize| format!("{number:0width$}");
+        let record = |number| format!(">{}\n{}\n", name(number), "A".repeat(1 + number % 3));
+        let fasta = String::from_iter((0..count).map(record));
+        let archive = build(&[("x.fa", &fasta)]);
+        archive.verify().unwrap();
+        assert_eq!(input(&archive), fasta.as_bytes());
+        for number in 0..count {
+            assert_eq!(archive.record(name(number)).unwrap().length, 1 + number as u64 % 3);
+        }
+        assert!(matches!(archive.record(name(count)), Err(Error::UnknownRecord(_))));
+        // The hash table alone takes more than two bytes a name.
+        assert_eq!(archive.index().section(256).unwrap().len() < 2 * count, is_short);
+    }
+}
+
+#[test]
 fn repeated_names_are_kept_and_can_be_picked() {
     let files = [("1.fa", ">b\nA\n>a\nC\n>a\nG\n"), ("2.fa", ">a\nT\n>a#1\nN\n")];
     let mut builder = Builder::new();

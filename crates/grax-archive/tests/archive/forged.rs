@@ -117,6 +117,35 @@ fn a_block_cannot_claim_more_memory_than_its_rows_could_need() {
 }
 
 #[test]
+fn the_names_of_a_short_table_cannot_grow_past_its_limit() {
+    let grammar = grammar_compress::compress(b"").unwrap();
+    let listed = |rows: usize| {
+        // Each name is the one before it, of 2^14 bytes.
+        let long = [0x80, 0x80, 1];
+        let parts = [vec![0; rows + 1], long.repeat(rows), vec![0; 1 + (1 << 14)]];
+        let block = [parts.concat(), long.repeat(rows - 1)].concat();
+        let table = with_block(&words(&[1 << 32 | rows as u64]), &block);
+        open(&grammar, vec![(256, table)])?.record_at(0)
+    };
+    assert_eq!(listed(64).unwrap().unwrap().name.len(), 1 << 14);
+    assert!(matches!(listed(65), Err(Error::Damaged("a name has an impossible length"))));
+    assert!(matches!(listed(32_769), Err(Error::Damaged("a table has too many rows"))));
+}
+
+#[test]
+fn forged_buckets_verify_only_if_the_names_are_found() {
+    let grammar = grammar_compress::compress(b"ACG").unwrap();
+    let buckets = [words(&[2]), vec![tag("r1"), tag("r2"), 0b01_00_10_00]].concat();
+    let (records, mut rng) =
+        (with_block(&buckets, b"\0\x01\x02\x02\x02\0r1\x012"), Rng::with_seed(5));
+    for _ in 0..500 {
+        let Ok(archive) = open(&grammar, vec![(256, damage(&records, &mut rng))]) else { continue };
+        let are_found = ["r1", "r2"].map(|name| archive.record(name).is_ok());
+        assert!(are_found == [true; 2] || archive.verify().is_err());
+    }
+}
+
+#[test]
 fn steps_that_write_nothing_are_refused() {
     let grammar = grammar_compress::compress(b"A").unwrap();
     let restored = |idle: &[u8]| {
