@@ -14,6 +14,7 @@
 //! ```
 //!
 //! [`Output`] is the same for a path that a user typed, which may also be a pipe or a device.
+//! [`Draft`] is a seekable file that becomes one.
 //!
 //! # Limits
 //!
@@ -21,10 +22,12 @@
 //! handles no signals: a program that does calls [`abandon_all`] before it ends.
 #![forbid(unsafe_code)]
 
+mod draft;
 mod output;
 mod path;
 mod replace;
 
+pub use draft::Draft;
 pub use output::{Output, Writer, commit};
 pub use path::{is_dash, output_name};
 pub use replace::{abandon_all, replace};

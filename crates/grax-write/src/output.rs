@@ -29,9 +29,9 @@ enum Target {
 /// Dropping it without [`commit`] leaves a regular file as it was.
 #[derive(Debug)]
 pub struct Writer {
-    name: String,
-    file: File,
-    temporary: Option<Temporary>,
+    pub(crate) name: String,
+    pub(crate) file: File,
+    pub(crate) temporary: Option<Temporary>,
 }
 
 impl Output {
@@ -94,7 +94,7 @@ pub fn commit(writers: impl IntoIterator<Item = Writer>) -> io::Result<()> {
     replace::rename_all(&finished).map_err(|(number, error)| cannot_write(&names[number], error))
 }
 
-fn cannot_write(name: &str, error: io::Error) -> io::Error {
+pub(crate) fn cannot_write(name: &str, error: io::Error) -> io::Error {
     io::Error::new(error.kind(), format!("{name}: cannot write: {error}"))
 }
 

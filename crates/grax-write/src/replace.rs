@@ -1,7 +1,7 @@
 //! Temporary files that take the place of others, and that no error leaves behind.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -53,19 +53,53 @@ pub(crate) struct Temporary {
 impl Temporary {
     /// An empty file in the folder of `target`, with the rights of `target` or of a new file.
     pub(crate) fn beside(target: &Path) -> io::Result<(File, Self)> {
-        let mut live = live();
         // `create_new` follows the umask, where tempfile's own files are private.
-        let (file, path) = tempfile::Builder::new()
+        let (file, temporary) = Self::make(target, |path| File::create_new(path))?;
+        inherit(&file, target);
+        Ok((file, temporary))
+    }
+
+    /// The same for a file from [`nameless_beside`].
+    pub(crate) fn naming(file: &File, target: &Path) -> io::Result<Self> {
+        let ((), temporary) = Self::make(target, |path| link(file, path))?;
+        inherit(file, target);
+        Ok(temporary)
+    }
+
+    fn make<T>(target: &Path, make: impl Fn(&Path) -> io::Result<T>) -> io::Result<(T, Self)> {
+        let mut live = live();
+        let (made, path) = tempfile::Builder::new()
             .prefix(".grax-")
             .suffix(".tmp")
-            .make_in(folder(target), |path| File::create_new(path))?
+            .make_in(folder(target), make)?
             .keep()?;
         live.insert(path.clone());
-        if let Ok(earlier) = fs::metadata(target) {
-            inherit(&file, &earlier);
-        }
-        Ok((file, Self { path, target: target.to_owned() }))
+        Ok((made, Self { path, target: target.to_owned() }))
     }
+}
+
+/// An empty file in the folder of `target` that no folder lists, if the file system has such.
+#[cfg(target_os = "linux")]
+pub(crate) fn nameless_beside(target: &Path) -> io::Result<File> {
+    use std::os::unix::fs::OpenOptionsExt;
+    File::options().read(true).write(true).custom_flags(libc::O_TMPFILE).open(folder(target))
+}
+
+#[cfg(target_os = "linux")]
+fn link(file: &File, path: &Path) -> io::Result<()> {
+    use rustix::fs::{AtFlags, CWD, linkat};
+    let descriptor = format!("/proc/self/fd/{}", std::os::fd::AsRawFd::as_raw_fd(file));
+    Ok(linkat(CWD, descriptor, CWD, path, AtFlags::SYMLINK_FOLLOW)?)
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(crate) fn nameless_beside(_: &Path) -> io::Result<File> {
+    Err(ErrorKind::Unsupported.into())
+}
+
+#[cfg(not(target_os = "linux"))]
+fn link(_: &File, _: &Path) -> io::Result<()> {
+    Err(ErrorKind::Unsupported.into())
 }
 
 impl Drop for Temporary {
@@ -78,7 +112,8 @@ impl Drop for Temporary {
 }
 
 /// Copies what it may: only root can give a file away, and some file systems have no rights to set.
-fn inherit(file: &File, earlier: &Metadata) {
+fn inherit(file: &File, target: &Path) {
+    let Ok(earlier) = fs::metadata(target) else { return };
     #[cfg(unix)]
     {
         use std::os::unix::fs::{MetadataExt, fchown};
