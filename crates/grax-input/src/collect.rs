@@ -5,10 +5,10 @@ use std::mem::discriminant;
 use grax_archive::{Archive, Builder, Unread};
 
 use crate::error::Error;
+use crate::feed::Feed;
 use crate::job::{Job, Stage};
 use crate::name::{bytes_of, name};
 use crate::options::Options;
-use crate::source;
 use crate::walk::Entry;
 use crate::warning::Warning;
 
@@ -25,10 +25,13 @@ pub(crate) fn read(
     job.progress().total = entries.iter().map(|entry| entry.size).sum();
     job.progress().stage = Stage::Reading;
     let mut unread = UnreadFiles::default();
-    for entry in entries {
-        let Some(source) = source::open(entry, options.format, job)? else { continue };
+    let mut feed = Feed::start(entries, options.format, 64 << 20, job)?;
+    for (number, entry) in entries.iter().enumerate() {
+        let (source, bytes) = feed.next(number, entry)?;
+        source.warning.into_iter().for_each(|warning| job.warn(warning));
+        let Some(format) = source.format else { continue };
         let path = || entry.path.clone();
-        match builder.add_file(bytes_of(&entry.path), source.format, source.bytes) {
+        match builder.add_file(bytes_of(&entry.path), format, bytes) {
             Ok(()) => {}
             Err(grax_archive::Error::Io(cause)) => return Err(Error::Read { path: path(), cause }),
             Err(cause) => return Err(Error::Content { path: path(), cause }),

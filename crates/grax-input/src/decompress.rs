@@ -54,6 +54,7 @@ pub(crate) fn unpack(
         let cause = explain(packing, ErrorKind::UnexpectedEof.into(), remedy);
         return Err(Error::Read { path: input.path, cause });
     }
+    input.size = None;
     Ok(input.through(|reader| {
         let state = State::Between(BufReader::with_capacity(128 << 10, reader));
         Members { packing, state, is_empty: true, remedy }

@@ -1,24 +1,21 @@
 //! A file or standard input as a source of bytes.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Cursor, ErrorKind, Read};
+use std::io::{self, BufRead, Cursor, ErrorKind, Read};
 use std::path::{Path, PathBuf};
-use std::{fmt, mem};
+use std::{fmt, iter, mem};
 
 use grax_write::is_dash;
 
-use crate::ahead::ReadAhead;
+use crate::ahead::{LEAST_LEAD, ReadAhead, Stream};
 use crate::error::Error;
-
-/// A file up to this size is read in one go, as a thread would cost more than it saves.
-const SMALL_FILE: u64 = 256 << 10;
 
 pub(crate) type Reader = Box<dyn Read + Send>;
 
 /// An open file, or standard input. Its errors carry its name.
 pub struct Input {
     pub(crate) path: PathBuf,
-    size: Option<u64>,
+    pub(crate) size: Option<u64>,
     pub(crate) reader: Reader,
 }
 
@@ -57,12 +54,11 @@ impl Input {
 
     /// The bytes in large pieces, of which a second thread reads the next.
     pub fn into_pieces(self) -> Result<Box<dyn BufRead + Send>, Error> {
-        Ok(match self.size {
-            Some(..=SMALL_FILE) => {
-                Box::new(BufReader::with_capacity(SMALL_FILE as usize, self.reader))
-            }
-            _ => Box::new(ReadAhead::start(self.reader).map_err(Error::reading(&self.path))?),
-        })
+        let stream = Stream { label: (), reader: self.reader, size: self.size, lead: LEAST_LEAD };
+        let mut pieces =
+            ReadAhead::start(iter::once(stream)).map_err(Error::reading(&self.path))?;
+        pieces.next_stream().map_err(Error::reading(&self.path))?;
+        Ok(Box::new(pieces))
     }
 
     /// The first `count` bytes, or all if there are fewer. They are still to be read.

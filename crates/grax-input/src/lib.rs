@@ -29,6 +29,7 @@ mod build;
 mod collect;
 mod decompress;
 mod error;
+mod feed;
 mod input;
 mod job;
 mod lines;

@@ -1,6 +1,7 @@
 //! From one file to the bytes that are stored for it, and how they become records.
 
-use std::io::{self, BufRead, Cursor, ErrorKind, Read};
+use std::io::{self, Cursor, ErrorKind, Read};
+use std::sync::Mutex;
 
 use grax_archive::{Format, Packing, Unread};
 
@@ -17,36 +18,42 @@ use crate::warning::{Skip, Warning};
 const FASTA_EXTENSIONS: [&str; 6] = ["fa", "fasta", "fna", "faa", "fas", "ffn"];
 /// More than any accident makes, and an end to a stream that contains itself.
 const MAX_LAYERS: usize = 8;
-/// The most content that a trial keeps, so that it need not be decompressed again.
-const TRIAL_BYTES: u64 = 32 << 20;
 
-/// A file that is ready for the builder.
+/// What has been found out about a file.
 pub(crate) struct Source {
-    pub(crate) format: Format,
-    pub(crate) bytes: Box<dyn BufRead + Send>,
+    /// `None` if it is to be left out.
+    pub(crate) format: Option<Format>,
     /// What a file that is stored as it is seems to be, unless that was asked for.
     pub(crate) unread: Option<Unread>,
+    pub(crate) warning: Option<Warning>,
 }
 
-/// Opens a file, or gives `None` and a warning if it is to be left out.
-pub(crate) fn open(entry: &Entry, format: InputFormat, job: &Job) -> Result<Option<Source>, Error> {
+/// Opens a file, and gives its bytes unless it is to be left out.
+///
+/// A stream that must be tried first is decompressed only once if its content fits `trial_bytes`.
+pub(crate) fn open(
+    entry: &Entry,
+    format: InputFormat,
+    trial_bytes: usize,
+    job: &Job,
+) -> Result<(Source, Option<Input>), Error> {
     let extension = decompress::content_extension(&entry.path);
     let mut input = watched(entry, job)?;
-    let (format, unread) = if format == InputFormat::Raw {
-        (Format::Raw, None)
+    let mut source = Source { format: Some(Format::Raw), unread: None, warning: None };
+    if format == InputFormat::Raw {
+        return Ok((source, Some(input)));
     } else if format == InputFormat::Fasta || FASTA_EXTENSIONS.contains(&extension.as_str()) {
         if entry.is_found && is_mac_metadata(&mut input)? {
-            job.warn(Warning::Skipped { path: input.path, reason: Skip::MacMetadata });
-            return Ok(None);
+            let warning = Some(Warning::Skipped { path: input.path, reason: Skip::MacMetadata });
+            return Ok((Source { format: None, warning, ..source }, None));
         }
-        input = unpack_all(input)?;
-        (Format::Fasta, None)
+        (input, source.format) = (unpack_all(input)?, Some(Format::Fasta));
     } else {
-        let is_damaged;
-        (input, is_damaged) = unpack_once(input, entry, job)?;
-        (Format::Raw, Unread::of(&input.peek(Unread::HEAD_BYTES)?).filter(|_| !is_damaged))
-    };
-    Ok(Some(Source { format, bytes: input.into_pieces()?, unread }))
+        (input, source.warning) = unpack_once(input, entry, trial_bytes)?;
+        let head = input.peek(Unread::HEAD_BYTES)?;
+        source.unread = Unread::of(&head).filter(|_| source.warning.is_none());
+    }
+    Ok((source, Some(input)))
 }
 
 fn watched(entry: &Entry, job: &Job) -> Result<Input, Error> {
@@ -75,30 +82,39 @@ fn unpack_all(mut input: Input) -> Result<Input, Error> {
     }
 }
 
-/// What is under the first layer of compression, and whether that failed and was let off.
-fn unpack_once(mut input: Input, entry: &Entry, job: &Job) -> Result<(Input, bool), Error> {
-    let Some(packing) = packing_of(&mut input, USUAL, true)? else { return Ok((input, false)) };
+/// What is under the first layer of compression, with a warning if that failed and was let off.
+fn unpack_once(
+    mut input: Input,
+    entry: &Entry,
+    trial_bytes: usize,
+) -> Result<(Input, Option<Warning>), Error> {
+    let Some(packing) = packing_of(&mut input, USUAL, true)? else { return Ok((input, None)) };
     if !entry.is_found {
-        return Ok((unpack(input, packing, Some(USE_RAW))?, false));
+        return Ok((unpack(input, packing, Some(USE_RAW))?, None));
     }
     // The builder cannot take bytes back, so the whole stream is tried first.
     let again = || Input::open(&entry.path);
-    match unpack(input, packing, None).and_then(trial) {
-        Ok(Some(content)) => Ok((content, false)),
-        Ok(None) => Ok((unpack(again()?, packing, None)?, false)),
+    match unpack(input, packing, None).and_then(|input| trial(input, packing, trial_bytes)) {
+        Ok(Some(content)) => Ok((content, None)),
+        Ok(None) => Ok((unpack(again()?, packing, None)?, None)),
         Err(Error::Read { path, cause }) if is_bad_stream(&cause) => {
-            job.warn(Warning::NotDecompressed { path, cause: cause.to_string() });
-            Ok((again()?, true))
+            Ok((again()?, Some(Warning::NotDecompressed { path, cause: cause.to_string() })))
         }
         Err(error) => Err(error),
     }
 }
 
-/// Reads `input` to its end, and gives its bytes back unless there are too many.
-fn trial(mut input: Input) -> Result<Option<Input>, Error> {
+/// Reads `input` to its end, and gives its bytes back unless there are more than `most`.
+fn trial(mut input: Input, packing: Packing, most: usize) -> Result<Option<Input>, Error> {
+    /// The window of zstd or xz may have gigabytes, so threads take turns at filling one.
+    static LARGE_WINDOW: Mutex<()> = Mutex::new(());
     let mut content = Vec::new();
-    let kept = input.reader.by_ref().take(TRIAL_BYTES).read_to_end(&mut content);
-    let dropped = kept.and_then(|_| io::copy(&mut input.reader, &mut io::sink()));
-    let is_whole = dropped.map_err(Error::reading(&input.path))? == 0;
-    Ok(is_whole.then(|| input.through(|_| Cursor::new(content))))
+    let kept = input.reader.by_ref().take(most as u64).read_to_end(&mut content);
+    if kept.map_err(Error::reading(&input.path))? < most {
+        return Ok(Some(input.through(|_| Cursor::new(content))));
+    }
+    drop(content);
+    let _turn = (packing != Packing::Gzip).then(|| LARGE_WINDOW.lock());
+    let Input { mut reader, path, .. } = input;
+    io::copy(&mut reader, &mut io::sink()).map(|_| None).map_err(Error::reading(&path))
 }

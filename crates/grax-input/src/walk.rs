@@ -14,6 +14,7 @@ use crate::overlap::is_index;
 use crate::warning::{Skip, Warning};
 
 /// One file to read.
+#[derive(Clone)]
 pub(crate) struct Entry {
     pub(crate) path: PathBuf,
     /// The size of a regular file.

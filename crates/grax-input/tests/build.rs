@@ -1,5 +1,6 @@
 //! What only a program sees of a build. The command's end-to-end tests cover the inputs.
 
+use std::num::NonZeroUsize;
 use std::ops::ControlFlow::{Break, Continue};
 use std::{fs, io, thread};
 
@@ -65,4 +66,39 @@ fn an_error_has_its_file_and_its_kind() {
     let error = build(&[input], output, &Options::default(), drop, |_| Continue(())).unwrap_err();
     assert!(error.to_string().contains("missing.fa: "), "{error}");
     assert_eq!(error.io_error().map(io::Error::kind), Some(io::ErrorKind::NotFound));
+}
+
+#[test]
+fn the_archive_and_the_warnings_are_the_same_on_any_number_of_threads() {
+    let folder = tempfile::tempdir().unwrap();
+    let [inputs, output] = ["d", "x"].map(|name| folder.path().join(name));
+    fs::create_dir(&inputs).unwrap();
+    let mut all = Vec::new();
+    // Inputs are read in pieces of 1 MiB.
+    for (number, size) in
+        [9, (1 << 20) - 1, 1 << 20, 12, (1 << 20) + 1, 3 << 20, 30].repeat(2).iter().enumerate()
+    {
+        let mut content = format!(">{number}\nAC>x\n{}", "ACGGT\n".repeat(size / 6)).into_bytes();
+        content.truncate(*size);
+        let (extension, bytes) = match number % 4 {
+            0 => ("fa", content.clone()),
+            1 => ("fa.zst", zstd::encode_all(&content[..], 1).unwrap()),
+            2 => ("txt.zst", zstd::encode_all(&content[..], 1).unwrap()),
+            _ => ("txt", content.clone()),
+        };
+        fs::write(inputs.join(format!("{number:02}.{extension}")), bytes).unwrap();
+        fs::write(inputs.join(format!("._{number}.fa")), "\0").unwrap();
+        all.extend(content);
+    }
+    let results = [1, 2, 5].map(|threads| {
+        let (mut options, mut warnings) = (Options::default(), Vec::new());
+        options.threads = NonZeroUsize::new(threads);
+        let on_warning = |warning| warnings.push(warning);
+        let built = build(&[&inputs], &output, &options, on_warning, |_| Continue(())).unwrap();
+        let mut restored = Vec::new();
+        built.archive.write_input(&mut restored).unwrap();
+        assert!(restored == all);
+        (fs::read(&output).unwrap(), warnings)
+    });
+    assert!(results[0].1.len() > 20 && results.iter().all(|result| *result == results[0]));
 }
