@@ -10,7 +10,8 @@ use crate::format::layout::{Step, Steps};
 use crate::format::table::Cursor;
 use crate::{Archive, Error, InputFile, Record};
 
-const MISFIT: Error = Error::Damaged("the layout of a file does not fit its records or its size");
+pub(crate) const MISFIT: Error =
+    Error::Damaged("the layout of a file does not fit its records or its size");
 
 impl Archive {
     /// Writes all input files, one after the other, in bounded memory.

@@ -27,8 +27,12 @@ impl IndexArgs {
 
 impl ArchiveFile {
     pub(crate) fn new(IndexFile { index, name }: IndexFile) -> Result<Self> {
-        let archive = Archive::new(index).with_context(|| name.clone())?;
-        Ok(Self { archive, name, why_unknown: OnceLock::new() })
+        Ok(Self::named(Archive::new(index).with_context(|| name.clone())?, name))
+    }
+
+    /// An archive that messages call `name`.
+    pub fn named(archive: Archive, name: String) -> Self {
+        Self { archive, name, why_unknown: OnceLock::new() }
     }
 
     /// The input file that an argument names.

@@ -4,7 +4,7 @@ use std::io;
 
 use fastrand::Rng;
 use grammar_core::{Grammar, Run};
-use grax_archive::{Archive, Error, Style};
+use grax_archive::{Archive, Error, FileReader, Style};
 use layered_index::{BuildOptions, Index};
 
 use crate::{build, contents, input};
@@ -88,6 +88,7 @@ fn forged_sections_never_panic_and_verify_only_if_the_input_comes_back() {
             archive.write_range(&record, 0, record.length, out).ok();
         }
         for file in archive.files().flatten() {
+            io::copy(&mut FileReader::new(&archive, &file), out).ok();
             archive.write_files(&[file], out).ok();
         }
         for region in ["a#2", "b:2-", "d@3.fa", "1.txt"].iter().flat_map(|r| archive.region(r)) {

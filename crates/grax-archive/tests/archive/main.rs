@@ -4,6 +4,7 @@ mod collections;
 mod fasta;
 mod forged;
 mod golden;
+mod reading;
 mod regions;
 
 use grax_archive::{Archive, Builder, Format, Record};

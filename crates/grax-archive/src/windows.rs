@@ -1,0 +1,63 @@
+//! Many parts of records, all of one length, as the rows of one buffer.
+
+use crate::{Archive, Error, Record, reverse_complement};
+
+/// A batch for [`Archive::extract_windows`]. Each window is checked as it is added.
+///
+/// ```
+/// # let mut builder = grax_archive::Builder::new();
+/// # builder.add_file("a.fa", grax_archive::Format::Fasta, &b">chr1\nAACCggtt\n"[..])?;
+/// # let archive = builder.finish(&Default::default())?;
+/// let chr1 = archive.record("chr1")?; // AACCggtt
+/// let mut windows = grax_archive::Windows::new(3);
+/// windows.push(&chr1, 2, false)?;
+/// windows.push(&chr1, 2, true)?;
+/// let mut rows = [0; 6];
+/// archive.extract_windows(&windows, &mut rows)?;
+/// assert_eq!(&rows, b"CCgcGG");
+/// # Ok::<(), grax_archive::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Windows {
+    length: u64,
+    /// Where each starts in the text, and whether it is on the other strand.
+    places: Vec<(u64, bool)>,
+}
+
+impl Windows {
+    /// No windows yet. Each will have `length` bytes.
+    pub fn new(length: u64) -> Self {
+        Self { length, places: Vec::new() }
+    }
+
+    /// Adds the window of `record` at `start`, counted from 0. It must lie inside the record.
+    ///
+    /// On the `other_strand`, it is the [`reverse_complement`] of the same positions.
+    #[inline]
+    pub fn push(&mut self, record: &Record, start: u64, other_strand: bool) -> Result<(), Error> {
+        self.places.push((record.locate(start, self.length)?.start, other_strand));
+        Ok(())
+    }
+}
+
+impl Archive {
+    /// Fills `rows` with the windows, one after the other. It must have exactly their size.
+    pub fn extract_windows(&self, windows: &Windows, rows: &mut [u8]) -> Result<(), Error> {
+        let length = usize::try_from(windows.length).unwrap_or(usize::MAX);
+        let (positions, answers) = (length.saturating_mul(windows.places.len()), rows.len());
+        if positions != answers {
+            return Err(layered_index::Error::BatchMismatch { positions, answers }.into());
+        }
+        let case = self.case()?;
+        for (row, &(start, other_strand)) in rows.chunks_mut(length.max(1)).zip(&windows.places) {
+            self.index().extract_into(start, row)?;
+            if let Some(case) = &case {
+                case.restore(start, row)?;
+            }
+            if other_strand {
+                reverse_complement(row);
+            }
+        }
+        Ok(())
+    }
+}
