@@ -1,0 +1,83 @@
+"""Writing archives."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Callable, Iterable
+from typing import Literal, NamedTuple, Union
+
+from grax import _grax
+from grax._errors import InputWarning, WrongTypeError
+
+Path = Union[str, bytes, "os.PathLike[str]", "os.PathLike[bytes]"]
+
+
+class Progress(NamedTuple):
+    """How far a build has come.
+
+    `stage` is "listing", "reading", "indexing" or "writing". `read` counts the input's bytes before
+    they are decompressed, out of `total` if that is known.
+    """
+
+    stage: str
+    read: int
+    total: int | None
+
+
+def build(
+    inputs: Path | Iterable[Path],
+    output: Path,
+    *,
+    profile: Literal["fast", "balanced", "small"] | None = None,
+    budget: int | str | None = None,
+    layers: int | None = None,
+    format: Literal["auto", "raw", "fasta"] = "auto",
+    exclude: str | Iterable[str] = (),
+    force: bool = False,
+    threads: int | None = None,
+    progress: bool | Callable[[Progress], object] = True,
+) -> None:
+    """Compress files and folders into the archive `output`, as `grax build` does.
+
+    The options are the command's. Give at most one of `profile` (by default "balanced"), `budget`
+    and `layers`. `budget` is bytes, or a size such as "512K".
+
+    `progress` is True for a bar if standard error is a terminal, False for none, or a function that
+    is called with a `Progress` about 20 times a second. Doubts about an input are `InputWarning`s.
+
+    Ctrl-C, or an exception from `progress`, stops the build. After any failure, a file at `output`
+    is as it was.
+    """
+    options: dict[str, object] = {
+        "profile": profile,
+        "budget": budget,
+        "layers": layers,
+        "format": format,
+        "exclude": _listed("exclude", exclude),
+        "force": force,
+        "threads": threads,
+    }
+    _grax.build(_listed("inputs", inputs), output, options, _listener(progress))
+
+
+def _listed(what: str, values: object) -> list[object]:
+    if isinstance(values, (str, bytes, os.PathLike)):
+        return [values]
+    if isinstance(values, Iterable):
+        return list(values)
+    raise WrongTypeError(f"{what} must be a str or a list, not {type(values).__name__}")
+
+
+def _listener(progress: bool | Callable[[Progress], object]) -> _grax._Listener:
+    if not (callable(progress) or progress in (True, False, None)):
+        raise WrongTypeError(f"progress must be a bool or a function, not {progress!r}")
+
+    def warn(message: str) -> None:
+        warnings.warn(message, InputWarning, stacklevel=3)
+
+    def report(stage: str, read: int, total: int | None) -> None:
+        if callable(progress):
+            progress(Progress(stage, read, total))
+
+    return warn, report, not callable(progress) and bool(progress)

@@ -1,0 +1,117 @@
+//! The calls that take and return numpy arrays. `grax._arrays` makes their arguments regular.
+
+use grax_archive::Windows;
+use numpy::{PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods};
+use pyo3::call::PyCallArgs;
+use pyo3::exceptions::{PyIndexError, PyValueError};
+use pyo3::intern;
+use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{PyBool, PyList};
+
+use crate::handle::Open;
+use crate::{arguments, gil, slice};
+
+/// How many positions are converted at a time, so that they stay in the cache.
+const CHUNK: usize = 2048;
+/// About how many bytes in a row take as long to read as going to a random place.
+const JUMP: usize = 64;
+
+pub(crate) type Bytes<'py> = Bound<'py, PyArrayDyn<u8>>;
+
+/// Calls a function of `grax._arrays`. Without numpy this raises, where the `numpy` crate would panic.
+fn arrays<'py>(
+    py: Python<'py>,
+    function: &str,
+    args: impl PyCallArgs<'py>,
+) -> PyResult<Bound<'py, PyAny>> {
+    static MODULE: PyOnceLock<Py<PyModule>> = PyOnceLock::new();
+    // No lock is held during the import, which lets other threads run and fork.
+    let module = match MODULE.get(py) {
+        Some(module) => module,
+        None => {
+            let module = py.import("grax._arrays")?.unbind();
+            MODULE.get_or_init(py, || module)
+        }
+    };
+    module.bind(py).call_method1(function, args)
+}
+
+pub(crate) fn fetch_many<'py>(
+    open: &Open,
+    names: &Bound<'py, PyAny>,
+    starts: &Bound<'py, PyAny>,
+    length: &Bound<'py, PyAny>,
+    strands: Option<&Bound<'py, PyAny>>,
+) -> PyResult<Bytes<'py>> {
+    let py = names.py();
+    let length = arguments::bounded("length", length, 0, isize::MAX as u64)?;
+    let (names, starts, strands): (Bound<PyList>, Bound<PyArrayDyn<i64>>, Option<Bound<PyList>>) =
+        arrays(py, "windows", (names, starts, strands))?.extract()?;
+    let (starts, mut windows) = (starts.to_vec()?, Windows::new(length));
+    for (row, &start) in starts.iter().enumerate() {
+        let name = names.get_item(row)?;
+        let found = open.record(&name)?;
+        let place = |cause: &dyn std::fmt::Display| format!("window {row}, of {name:?}: {cause}");
+        let start = u64::try_from(start).map_err(|_| {
+            PyValueError::new_err(place(&format_args!("start out of range ({start})")))
+        })?;
+        let is_minus = strands.as_ref().map_or(Ok(false), |all| is_minus(&all.get_item(row)?))?;
+        let added = windows.push(&found.get().0, start, is_minus);
+        added.map_err(|error| PyIndexError::new_err(place(&error)))?;
+    }
+    let rows: Bytes = arrays(py, "empty", ((starts.len(), length),))?.cast_into()?;
+    let mut writable = rows.try_readwrite()?;
+    let bytes = writable.as_slice_mut()?;
+    let work = bytes.len().saturating_add(starts.len() * JUMP);
+    open.check(gil::released_for(py, work, || open.archive().extract_windows(&windows, bytes)))?;
+    drop(writable);
+    Ok(rows)
+}
+
+fn is_minus(strand: &Bound<PyAny>) -> PyResult<bool> {
+    let py = strand.py();
+    // Python has one object for each of these, so comparing addresses nearly always decides.
+    if strand.is(intern!(py, "+")) {
+        return Ok(false);
+    } else if strand.is(intern!(py, "-")) {
+        return Ok(true);
+    }
+    // Nobody could tell which strand `True` is.
+    let number = strand.extract::<i8>().ok().filter(|_| !strand.is_instance_of::<PyBool>());
+    match (number, number.map_or_else(|| arguments::name(strand).ok(), |_| None).as_deref()) {
+        (Some(1), _) | (_, Some(b"+" | b".")) => Ok(false),
+        (Some(-1), _) | (_, Some(b"-")) => Ok(true),
+        _ => Err(PyValueError::new_err(format!(
+            "a strand must be '+', '-', '.', 1 or -1, not {strand:?}"
+        ))),
+    }
+}
+
+pub(crate) fn take<'py>(open: &Open, positions: &Bound<'py, PyAny>) -> PyResult<Bytes<'py>> {
+    let (py, index) = (positions.py(), open.archive().index());
+    let positions: Bound<PyArrayDyn<i64>> =
+        arrays(py, "integers", ("positions", positions))?.cast_into()?;
+    let answers: Bytes = arrays(py, "empty", (positions.shape(),))?.cast_into()?;
+    let (readable, mut writable) = (positions.try_readonly()?, answers.try_readwrite()?);
+    let (positions, bytes, length) = (readable.as_slice()?, writable.as_slice_mut()?, index.len());
+    // A position before the start wraps around to one past the end.
+    let from_start =
+        |position: i64| (position as u64).wrapping_add(length & (position >> 63) as u64);
+    let result = gil::released_for(py, positions.len().saturating_mul(JUMP), || {
+        let mut chunk = Vec::with_capacity(CHUNK.min(positions.len()));
+        positions.chunks(CHUNK).zip(bytes.chunks_mut(CHUNK)).try_for_each(|(positions, bytes)| {
+            chunk.clear();
+            chunk.extend(positions.iter().copied().map(from_start));
+            index.get_many(&chunk, bytes)
+        })
+    });
+    if result.is_err()
+        && let Some(&position) = positions.iter().find(|&&position| from_start(position) >= length)
+    {
+        return Err(slice::out_of_range(position.into(), length));
+    }
+    open.check(result)?;
+    drop(writable);
+    Ok(answers)
+}

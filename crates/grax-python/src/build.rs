@@ -1,0 +1,137 @@
+//! The builds behind `grax._build`: their options, and their callbacks into Python.
+
+use std::cell::RefCell;
+use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+use grax_input::{Built, InputFormat, Options, Progress, Stage, Warning};
+use layered_index::{MAX_LAYERS, Profile, Target};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::{arguments, error};
+
+/// Build an archive.
+#[pyfunction]
+pub(crate) fn build(
+    inputs: Vec<Bound<PyAny>>,
+    output: &Bound<PyAny>,
+    options: &Bound<PyDict>,
+    listener: Listener,
+) -> PyResult<()> {
+    let inputs: Vec<PathBuf> = inputs.iter().map(arguments::path).collect::<PyResult<_>>()?;
+    let (py, output, options) = (output.py(), arguments::path(output)?, parse(options)?);
+    listener.follow(py, |warn, show| grax_input::build(&inputs, output, &options, warn, show))
+}
+
+/// The keyword arguments that are not `None`.
+fn parse(given: &Bound<PyDict>) -> PyResult<Options> {
+    let (mut options, mut targets) = (Options::default(), Vec::new());
+    for (key, value) in given.iter().filter(|(_, value)| !value.is_none()) {
+        let (key, value) = (&key.extract::<String>()?[..], &value);
+        match key {
+            "profile" => {
+                use Profile::{Balanced, Fast, Small};
+                let profiles = [("fast", Fast), ("balanced", Balanced), ("small", Small)];
+                targets.push(Target::Profile(choice(key, value, profiles)?));
+            }
+            "budget" => targets.push(Target::Budget(arguments::size(key, value)?)),
+            "layers" => {
+                let layers = arguments::bounded(key, value, 0, MAX_LAYERS as u64)?;
+                targets.push(Target::Layers(layers as usize));
+            }
+            "format" => {
+                use InputFormat::{Auto, Fasta, Raw};
+                options.format =
+                    choice(key, value, [("auto", Auto), ("raw", Raw), ("fasta", Fasta)])?;
+            }
+            "exclude" => {
+                for glob in value.extract::<Vec<Bound<PyAny>>>()? {
+                    let wrong = |_| error::wrong_type("a glob", "a str", &glob);
+                    options.exclude.push(glob.extract().map_err(wrong)?);
+                }
+            }
+            "force" => options.force = value.is_truthy()?,
+            "threads" => {
+                options.threads =
+                    NonZeroUsize::new(arguments::bounded(key, value, 1, 1024)? as usize);
+            }
+            _ => return Err(PyValueError::new_err(format!("there is no option {key}"))),
+        }
+    }
+    options.index.target = match targets[..] {
+        [] => Target::default(),
+        [target] => target,
+        _ => return Err(PyValueError::new_err("give only one of profile, budget and layers")),
+    };
+    Ok(options)
+}
+
+fn choice<T: Copy>(what: &str, value: &Bound<PyAny>, choices: [(&str, T); 3]) -> PyResult<T> {
+    let given = value.extract::<String>().unwrap_or_default();
+    let found = choices.iter().find(|(name, _)| *name == given);
+    found.map(|&(_, choice)| choice).ok_or_else(|| {
+        let [a, b, c] = choices.map(|(name, _)| name);
+        PyValueError::new_err(format!("{what} must be '{a}', '{b}' or '{c}', not {value:?}"))
+    })
+}
+
+/// Who hears of a build: a function for warnings, one for progress, and whether to draw a bar.
+#[derive(FromPyObject)]
+pub(crate) struct Listener(Py<PyAny>, Py<PyAny>, bool);
+
+impl Listener {
+    /// Runs `work` without the GIL. An exception in a callback or a signal handler cancels it.
+    fn follow(
+        &self,
+        py: Python,
+        work: impl Send
+        + FnOnce(
+            &dyn Fn(Warning),
+            &dyn Fn(Progress) -> ControlFlow<()>,
+        ) -> Result<Built, grax_input::Error>,
+    ) -> PyResult<()> {
+        let Self(on_warning, on_progress, has_bar) = self;
+        py.detach(|| {
+            let (bar, raised) = (RefCell::new(grax::Display::default()), RefCell::new(None));
+            let call = |callback: &dyn Fn(Python) -> PyResult<Py<PyAny>>| {
+                if raised.borrow().is_none() {
+                    raised.replace(Python::attach(callback).err());
+                }
+            };
+            let warn = |warning: Warning| {
+                // This clears the bar, and the next progress draws it again below the warning.
+                bar.take();
+                call(&|py| on_warning.call1(py, (warning.to_string(),)));
+            };
+            let show = |progress: Progress| {
+                let Progress { stage, read, total, .. } = progress;
+                call(&|py| {
+                    py.check_signals()?;
+                    on_progress.call1(py, (name_of(stage), read, total))
+                });
+                match (raised.borrow().is_some(), has_bar) {
+                    (true, _) => ControlFlow::Break(()),
+                    (false, true) => bar.borrow().show(progress),
+                    (false, false) => ControlFlow::Continue(()),
+                }
+            };
+            match (work(&warn, &show), raised.take()) {
+                (_, Some(exception)) => Err(exception),
+                (Err(error), None) => Err(error::of_input(&error)(error.to_string())),
+                (Ok(_), None) => Ok(()),
+            }
+        })
+    }
+}
+
+fn name_of(stage: Stage) -> &'static str {
+    match stage {
+        Stage::Listing => "listing",
+        Stage::Reading => "reading",
+        Stage::Writing => "writing",
+        _ => "indexing",
+    }
+}

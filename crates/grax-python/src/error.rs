@@ -1,0 +1,57 @@
+//! Which exception each error of the libraries becomes.
+
+use std::io::{self, ErrorKind};
+
+use pyo3::exceptions::{PyIndexError, PyKeyError, PyValueError};
+use pyo3::prelude::*;
+
+pyo3::import_exception!(grax._errors, Error);
+pyo3::import_exception!(grax._errors, WrongTypeError);
+
+/// Makes an exception of a message.
+pub(crate) type Raise = Box<dyn FnOnce(String) -> PyErr>;
+
+pub(crate) fn of_archive(error: &grax_archive::Error) -> Raise {
+    use grax_archive::Error::*;
+    match error {
+        Io(error) => of_io(error),
+        UnknownRecord(_) | UnknownFile(_) | RepeatedName { .. } => Box::new(PyKeyError::new_err),
+        OutOfRange { .. } | Index(layered_index::Error::OutOfRange { .. }) => {
+            Box::new(PyIndexError::new_err)
+        }
+        Region { .. } => Box::new(PyValueError::new_err),
+        _ => Box::new(Error::new_err),
+    }
+}
+
+pub(crate) fn of_input(error: &grax_input::Error) -> Raise {
+    use grax_input::Error::{NoInput, OutputIsInput};
+    match error.io_error() {
+        Some(error) => of_io(error),
+        None if error.is_usage() || matches!(error, NoInput | OutputIsInput { .. }) => {
+            Box::new(PyValueError::new_err)
+        }
+        None => Box::new(Error::new_err),
+    }
+}
+
+/// What the system refuses is an `OSError`. What is wrong with a file's content is not.
+fn of_io(error: &io::Error) -> Raise {
+    use ErrorKind::{InvalidData, InvalidInput, Other, UnexpectedEof};
+    let (kind, errno) = (error.kind(), error.raw_os_error().filter(|_| cfg!(unix)));
+    if errno.is_none() && matches!(kind, InvalidData | InvalidInput | Other | UnexpectedEof) {
+        return Box::new(Error::new_err);
+    }
+    Box::new(move |message| {
+        let error = PyErr::from(io::Error::new(kind, message));
+        Python::attach(|py| error.value(py).setattr("errno", errno)).err().unwrap_or(error)
+    })
+}
+
+/// `what` must be `expected`, and `value` is not.
+pub(crate) fn wrong_type(what: &str, expected: &str, value: &Bound<PyAny>) -> PyErr {
+    match value.get_type().name() {
+        Ok(found) => WrongTypeError::new_err(format!("{what} must be {expected}, not {found}")),
+        Err(error) => error,
+    }
+}

@@ -1,0 +1,63 @@
+//! Reading without the GIL, in a way that survives `fork`.
+//!
+//! A child has only the thread that forked. A lock that another thread held then, in the page cache
+//! or to expand the index, would stay locked for ever. So a fork waits for the reads that run without
+//! the GIL, and until it is done, new reads keep the GIL.
+
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::SeqCst;
+use std::thread;
+use std::time::Duration;
+
+use pyo3::prelude::*;
+
+/// A shorter read ends sooner than another thread would give the GIL back.
+const LONG_READ: usize = 32 << 10;
+
+static READS: AtomicUsize = AtomicUsize::new(0);
+static FORKS: AtomicUsize = AtomicUsize::new(0);
+
+struct Reading;
+
+impl Drop for Reading {
+    fn drop(&mut self) {
+        READS.fetch_sub(1, SeqCst);
+    }
+}
+
+/// Runs `work` while other Python threads run.
+pub(crate) fn released<T: Send>(py: Python, work: impl FnOnce() -> T + Send) -> T {
+    if FORKS.load(SeqCst) > 0 {
+        return work();
+    }
+    READS.fetch_add(1, SeqCst);
+    py.detach(|| {
+        let _reading = Reading;
+        work()
+    })
+}
+
+/// As [`released`], if `work` takes as long as reading this many `bytes` in a row makes worthwhile.
+pub(crate) fn released_for<T: Send>(
+    py: Python,
+    bytes: usize,
+    work: impl FnOnce() -> T + Send,
+) -> T {
+    if bytes < LONG_READ { work() } else { released(py, work) }
+}
+
+/// Wait until no other thread is reading.
+#[pyfunction]
+pub(crate) fn before_fork() {
+    FORKS.fetch_add(1, SeqCst);
+    while READS.load(SeqCst) > 0 {
+        thread::sleep(Duration::from_micros(200));
+    }
+}
+
+/// Let reads release the GIL again.
+#[pyfunction]
+pub(crate) fn after_fork(in_child: bool) {
+    // Other threads' forks do not go on in the child.
+    FORKS.update(SeqCst, SeqCst, |forks| if in_child { 0 } else { forks.saturating_sub(1) });
+}
