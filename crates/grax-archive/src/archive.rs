@@ -122,7 +122,7 @@ impl Archive {
         let mut files = self.file_table().ok().flatten().map(|(_, table)| table.cursor());
         let mut records = self.records();
         (0..self.file_count).map_while(move |number| match &mut files {
-            Some(cursor) => Some(cursor.row(number).map(InputFile::new)),
+            Some(cursor) => Some(cursor.row(number).map(|row| InputFile::new(number, row))),
             None => Some(records.next()?.map(|record| InputFile::of_record(number, record))),
         })
     }
@@ -157,6 +157,8 @@ impl Archive {
             (kind::FILES, "file names and sizes"),
             (kind::LAYOUT, "descriptions and line layout"),
             (kind::CASE, "letter case"),
+            (kind::LINES, "line counts"),
+            (kind::TREE, "modes, folders and links"),
         ];
         let mut parts = self.index.components();
         for (kind, name) in names {
@@ -209,7 +211,7 @@ impl Archive {
 
     pub(crate) fn numbered_file(&self, number: u64) -> Result<InputFile, Error> {
         Ok(match self.file_table()? {
-            Some((_, files)) => InputFile::new(files.row(number)?),
+            Some((_, files)) => InputFile::new(number, files.row(number)?),
             None => InputFile::of_record(number, self.numbered(number)?),
         })
     }

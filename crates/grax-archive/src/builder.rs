@@ -11,7 +11,7 @@ use crate::format::kind;
 use crate::format::table::TableWriter;
 use crate::oddity::Oddity;
 use crate::parts::Parts;
-use crate::{Archive, Error, name};
+use crate::{Archive, Error, Folder, Link, Origin, name};
 
 /// A reader that holds a whole file is still taken in pieces, which bounds the copy of its bases.
 const PIECE_BYTES: usize = 4 << 20;
@@ -94,6 +94,32 @@ impl Builder {
         Ok(())
     }
 
+    /// Notes what the input that was added last had been. Only the first call for it counts.
+    pub fn set_origin(&mut self, origin: Origin) {
+        if let Some(last) = self.files.len().checked_sub(1) {
+            self.parts.tree.set_origin(last, origin);
+        }
+    }
+
+    /// Notes a folder. That is needless if it is not empty and has the mode of the one above it.
+    pub fn add_folder(&mut self, name: impl AsRef<[u8]>, mode: Option<u32>) -> Result<(), Error> {
+        name::check_length(name.as_ref())?;
+        self.parts.tree.folders.push(Folder { name: name.as_ref().into(), mode });
+        Ok(())
+    }
+
+    /// Notes a symbolic link, which is no input file and adds nothing to the text.
+    pub fn add_link(
+        &mut self,
+        name: impl AsRef<[u8]>,
+        target: impl AsRef<[u8]>,
+    ) -> Result<(), Error> {
+        let (name, target) = (name.as_ref().to_vec(), target.as_ref().to_vec());
+        name::check_length(&name).and(name::check_length(&target))?;
+        self.parts.tree.links.push(Link { name, target });
+        Ok(())
+    }
+
     /// What is likely wrong with the input that was added last, if that was FASTA.
     pub fn oddity(&self) -> Option<&Oddity> {
         self.oddity.as_ref()
@@ -121,10 +147,12 @@ impl Builder {
         if let Some((kind, _)) = options.sections.iter().find(|s| kind::RESERVED.contains(&s.0)) {
             return Err(layered_index::Error::SectionKind(*kind).into());
         }
-        let Parts { text, text_hash, records, layout, case, .. } = self.parts;
+        let Parts { text, text_hash, records, layout, case, newlines, tree, .. } = self.parts;
         let mut options = options.clone();
         options.text_checksum = Some(text_hash.digest());
         options.sections.push((kind::RECORDS, records.append_to(Vec::new())?));
+        options.sections.extend(newlines.finish().map(|lines| (kind::LINES, lines)));
+        options.sections.extend(tree.encode()?.map(|tree| (kind::TREE, tree)));
         // Without FASTA, the records are the files.
         if let Some(hash) = self.input_hash {
             let files = self.files.append_to(hash.digest().to_le_bytes().into())?;

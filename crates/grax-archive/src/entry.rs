@@ -49,11 +49,12 @@ pub struct InputFile {
     pub records: Range<u64>,
     /// Its steps. A file without any is just its records.
     pub(crate) layout: Range<u64>,
+    pub(crate) number: u64,
 }
 
 impl InputFile {
-    pub(crate) fn new(Row { name, spans: [records, layout, bytes] }: Row<3>) -> Self {
-        Self { name, size: bytes.end - bytes.start, records, layout }
+    pub(crate) fn new(number: u64, Row { name, spans: [records, layout, bytes] }: Row<3>) -> Self {
+        Self { name, size: bytes.end - bytes.start, records, layout, number }
     }
 
     /// Whether it is one record with all of its bytes, and was not read as FASTA.
@@ -62,6 +63,37 @@ impl InputFile {
     }
 
     pub(crate) fn of_record(number: u64, record: Record) -> Self {
-        Self { name: record.name, size: record.length, records: number..number + 1, layout: 0..0 }
+        let records = number..number + 1;
+        Self { name: record.name, size: record.length, records, layout: 0..0, number }
     }
+}
+
+/// What an input was before it was stored. Start from the default and set fields.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Origin {
+    /// Its Unix permission bits, up to `0o7777`. A pipe has none.
+    pub mode: Option<u32>,
+    /// The layers of compression that were taken off it.
+    pub decompressions: u8,
+}
+
+/// A folder that is empty, or whose mode is not that of the folder above it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Folder {
+    /// Its path.
+    pub name: Vec<u8>,
+    /// Its Unix permission bits.
+    pub mode: Option<u32>,
+}
+
+/// A symbolic link.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Link {
+    /// Its path.
+    pub name: Vec<u8>,
+    /// What it leads to, as it was written.
+    pub target: Vec<u8>,
 }

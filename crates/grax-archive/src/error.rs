@@ -80,6 +80,15 @@ pub enum Error {
     /// A line of a BED file has -1 as its start and end.
     #[error("a start and end of -1 are how bedtools writes \"no feature\", so there is no region")]
     NoFeature,
+    /// A range of lines starts past the last.
+    #[error("the line is out of range: there are {count}")]
+    NoSuchLine {
+        /// The number of lines.
+        count: u64,
+    },
+    /// The text of a grammar has no table of lines, and is too long to scan.
+    #[error("the text is too long to scan for lines; rebuild with `grax build --rank '\\n'`")]
+    TooFarToScan,
     /// A query reaches past the end of its record.
     #[error("{count} bytes from position {start} are out of range: the record has {length}")]
     OutOfRange {

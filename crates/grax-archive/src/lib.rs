@@ -29,8 +29,8 @@
 //!
 //! An archive cannot be changed. It has at most [`MAX_RECORDS`] records, with names of at most
 //! [`MAX_NAME_BYTES`] bytes, and a FASTA file's first header must start within 16 MiB. Records,
-//! lines and descriptions may have any length. Only the names and bytes of files are kept, not their
-//! times or permissions. Inputs are taken as they are; `grax-input` walks folders and decompresses.
+//! lines and descriptions may have any length. The times and owners of files are not
+//! kept. Inputs are taken as they are; `grax-input` walks folders and decompresses.
 #![forbid(unsafe_code)]
 
 mod alias;
@@ -46,6 +46,7 @@ mod fasta;
 mod file_reader;
 mod format;
 mod limits;
+mod lines;
 mod name;
 mod oddity;
 mod packing;
@@ -53,6 +54,7 @@ mod parts;
 mod region;
 mod restore;
 mod sample;
+mod select;
 mod unread;
 mod widths;
 mod windows;
@@ -61,16 +63,18 @@ pub use archive::Archive;
 pub use bed::{BedLine, BedReader, Feature};
 pub use builder::{Builder, Format};
 pub use distinct::distinct_names;
-pub use entry::{InputFile, Record};
+pub use entry::{Folder, InputFile, Link, Origin, Record};
 pub use error::{Error, NotFasta};
 pub use escape::Escaped;
 pub use extract::{Style, reverse_complement};
 pub use file_reader::FileReader;
+pub use format::tree::Tree;
 pub use limits::{MAX_NAME_BYTES, MAX_RECORDS};
 pub use oddity::{Oddity, OddityKind};
 pub use packing::Packing;
 pub use region::{Cut, Region};
 pub use sample::Sample;
+pub use select::{Selection, Selector};
 pub use unread::Unread;
 pub use widths::LineLengths;
 pub use windows::Windows;

@@ -6,7 +6,9 @@ use xxhash_rust::xxh3::Xxh3Default;
 use crate::error::Error;
 use crate::format::case::CaseWriter;
 use crate::format::layout::LayoutWriter;
+use crate::format::newlines::NewlineCounter;
 use crate::format::table::TableWriter;
+use crate::format::tree::Tree;
 
 /// What the inputs are taken apart into.
 #[derive(Default)]
@@ -18,11 +20,15 @@ pub(crate) struct Parts {
     pub(crate) records: TableWriter<1>,
     pub(crate) layout: LayoutWriter,
     pub(crate) case: CaseWriter,
+    /// A build that adds to an archive starts from its `newline_counter` and its `tree`.
+    pub(crate) newlines: NewlineCounter,
+    pub(crate) tree: Tree,
 }
 
 impl Parts {
     pub(crate) fn append(&mut self, text: &[u8]) -> Result<(), Error> {
         self.text_hash.update(text);
+        self.newlines.push(text);
         self.length += text.len() as u64;
         Ok(self.text.push(text)?)
     }

@@ -56,6 +56,8 @@ impl Archive {
     /// can be found, and that [`Archive::write_input`] gives bytes with the input's checksum.
     pub fn verify(&self) -> Result<(), Error> {
         self.index().verify()?;
+        self.verify_lines()?;
+        self.tree()?;
         if self.record_table()?.verify()? != [self.index().len()] {
             return Err(Error::Damaged("the records do not add up to the text"));
         }

@@ -20,6 +20,8 @@ pub struct Built {
     pub archive: Archive,
     /// The bytes of all inputs, once decompressed.
     pub input_bytes: u64,
+    /// The number of inputs that were decompressed, and so come back as their content.
+    pub decompressed: u64,
 }
 
 /// Builds the archive of `inputs`, which are files and folders, and writes it to `output`.
@@ -39,14 +41,15 @@ pub fn build(
     let inputs = Vec::from_iter(inputs.iter().map(|input| input.as_ref().to_owned()));
     let (path, threads, options) = (output.as_ref().to_owned(), options.threads, options.clone());
     let work = move |job: &Job| {
-        let entries = walk::files_under(&inputs, &options.exclude, &path, job)?;
+        let (entries, tree) = walk::files_under(&inputs, &options, &path, job)?;
         let files = entries.iter().map(|entry| &entry.path);
         let output = open_index_output(&path, files, options.force)?;
         let mut builder = Builder::new();
-        collect::read(&mut builder, &entries, &options, job)?;
+        let decompressed = collect::read(&mut builder, &entries, &options, job)?;
+        tree.store(&mut builder)?;
         let input_bytes = builder.input_bytes();
         let archive = collect::index(builder, &entries, &options, job)?;
-        Ok((output, Built { archive, input_bytes }))
+        Ok((output, Built { archive, input_bytes, decompressed }))
     };
     let (output, built) = job::run(threads, work, on_warning, on_progress)?;
     output.save(built.archive.index().as_bytes()).map_err(Error::Write)?;

@@ -15,16 +15,17 @@ use crate::warning::Warning;
 /// The most warnings of a kind that thousands of inputs could have in common.
 const SHOWN: usize = 5;
 
-/// Feeds each file to the builder, in order.
+/// Feeds each file to the builder, in order. Returns how many were decompressed.
 pub(crate) fn read(
     builder: &mut Builder,
     entries: &[Entry],
     options: &Options,
     job: &Job,
-) -> Result<(), Error> {
+) -> Result<u64, Error> {
     job.progress().total = entries.iter().map(|entry| entry.size).sum();
     job.progress().stage = Stage::Reading;
     let mut unread = UnreadFiles::default();
+    let mut decompressed = 0;
     let mut feed = Feed::start(entries, options.format, 64 << 20, job)?;
     for (number, entry) in entries.iter().enumerate() {
         let (source, bytes) = feed.next(number, entry)?;
@@ -36,6 +37,8 @@ pub(crate) fn read(
             Err(grax_archive::Error::Io(cause)) => return Err(Error::Read { path: path(), cause }),
             Err(cause) => return Err(Error::Content { path: path(), cause }),
         }
+        builder.set_origin(source.origin);
+        decompressed += u64::from(source.origin.decompressions > 0);
         if let Some(oddity) = builder.oddity() {
             job.warn(Warning::Fasta { path: path(), oddity: oddity.clone() });
         }
@@ -44,7 +47,7 @@ pub(crate) fn read(
         }
     }
     unread.warn(job);
-    Ok(())
+    Ok(decompressed)
 }
 
 /// Indexes what the builder has read from `entries`.

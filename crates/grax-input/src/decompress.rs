@@ -55,6 +55,7 @@ pub(crate) fn unpack(
         return Err(Error::Read { path: input.path, cause });
     }
     input.size = None;
+    input.decompressions += 1;
     Ok(input.through(|reader| {
         let state = State::Between(BufReader::with_capacity(128 << 10, reader));
         Members { packing, state, is_empty: true, remedy }

@@ -17,6 +17,8 @@ pub struct Input {
     pub(crate) path: PathBuf,
     pub(crate) size: Option<u64>,
     pub(crate) reader: Reader,
+    /// The layers of compression that the reader takes off.
+    pub(crate) decompressions: u8,
 }
 
 impl Input {
@@ -37,7 +39,7 @@ impl Input {
             Ok((metadata.is_file().then_some(metadata.len()), Box::new(file)))
         };
         let (size, reader) = open().map_err(Error::reading(path))?;
-        Ok(Self { path: path.to_owned(), size, reader })
+        Ok(Self { path: path.to_owned(), size, reader, decompressions: 0 })
     }
 
     /// The size of a regular file.

@@ -36,8 +36,10 @@ mod lines;
 mod list;
 mod name;
 mod options;
+mod order;
 mod overlap;
 mod source;
+mod tree;
 mod walk;
 mod warning;
 
@@ -49,6 +51,6 @@ pub use job::{Progress, Stage};
 pub use lines::Lines;
 pub use list::read_list;
 pub use name::{bytes_of, name};
-pub use options::{InputFormat, Options};
+pub use options::{InputFormat, Options, Sort};
 pub use overlap::{open_index_output, refuse_input_as_output};
 pub use warning::{Skip, Warning};

@@ -18,6 +18,17 @@ pub enum InputFormat {
     Fasta,
 }
 
+/// The order of the files and folders within a folder.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sort {
+    /// By the bytes of their names.
+    #[default]
+    Bytes,
+    /// Likewise, but with numbers by their value: `v1.9` before `v1.10`.
+    Natural,
+}
+
 /// The settings of [`build`](crate::build). Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -28,6 +39,10 @@ pub struct Options {
     pub format: InputFormat,
     /// Globs for what to leave out of folders. Each is tried on every trailing part of a path.
     pub exclude: Vec<String>,
+    /// The order within each folder.
+    pub sort: Sort,
+    /// Whether symbolic links are stored as links, and not followed.
+    pub keep_links: bool,
     /// Whether to replace an output that is not empty, not an index, and not named `*.grax`.
     pub force: bool,
     /// How many threads compress and index; by default, one a core. The archive is the same for any.

@@ -3,7 +3,7 @@
 use std::io::{self, Cursor, ErrorKind, Read};
 use std::sync::Mutex;
 
-use grax_archive::{Format, Packing, Unread};
+use grax_archive::{Format, Origin, Packing, Unread};
 
 use crate::decompress::{self, ALL, USUAL, is_bad_stream, packing_of, unpack};
 use crate::error::{Error, USE_RAW};
@@ -26,6 +26,7 @@ pub(crate) struct Source {
     /// What a file that is stored as it is seems to be, unless that was asked for.
     pub(crate) unread: Option<Unread>,
     pub(crate) warning: Option<Warning>,
+    pub(crate) origin: Origin,
 }
 
 /// Opens a file, and gives its bytes unless it is to be left out.
@@ -39,7 +40,9 @@ pub(crate) fn open(
 ) -> Result<(Source, Option<Input>), Error> {
     let extension = decompress::content_extension(&entry.path);
     let mut input = watched(entry, job)?;
-    let mut source = Source { format: Some(Format::Raw), unread: None, warning: None };
+    let mut origin = Origin::default();
+    origin.mode = entry.mode;
+    let mut source = Source { format: Some(Format::Raw), unread: None, warning: None, origin };
     if format == InputFormat::Raw {
         return Ok((source, Some(input)));
     } else if format == InputFormat::Fasta || FASTA_EXTENSIONS.contains(&extension.as_str()) {
@@ -53,6 +56,7 @@ pub(crate) fn open(
         let head = input.peek(Unread::HEAD_BYTES)?;
         source.unread = Unread::of(&head).filter(|_| source.warning.is_none());
     }
+    source.origin.decompressions = input.decompressions;
     Ok((source, Some(input)))
 }
 

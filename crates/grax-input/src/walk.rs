@@ -10,7 +10,10 @@ use walkdir::WalkDir;
 
 use crate::error::Error;
 use crate::job::Job;
+use crate::name::bytes_of;
+use crate::options::Options;
 use crate::overlap::is_index;
+use crate::tree::{self, Tree};
 use crate::warning::{Skip, Warning};
 
 /// One file to read.
@@ -19,6 +22,7 @@ pub(crate) struct Entry {
     pub(crate) path: PathBuf,
     /// The size of a regular file.
     pub(crate) size: Option<u64>,
+    pub(crate) mode: Option<u32>,
     /// Which of the given paths led to it.
     pub(crate) origin: usize,
     /// Whether it was found in a folder. Such a file was not chosen by anyone, so it is let off more.
@@ -28,10 +32,10 @@ pub(crate) struct Entry {
 /// `paths` in their order, with each folder replaced by the files under it, sorted by their names.
 pub(crate) fn files_under(
     paths: &[PathBuf],
-    exclude: &[String],
+    options: &Options,
     output: &Path,
     job: &Job,
-) -> Result<Vec<Entry>, Error> {
+) -> Result<(Vec<Entry>, Tree), Error> {
     if paths.is_empty() {
         return Err(Error::NoInput);
     } else if paths.iter().filter(|path| is_dash(path)).count() > 1 {
@@ -39,19 +43,25 @@ pub(crate) fn files_under(
     }
     // Any other file at the output's place stays in the list, so that the build refuses to run.
     let earlier = is_index(output).then_some(output);
-    let mut walk = Walk { exclude: glob_set(exclude)?, earlier, job, files: Vec::new() };
+    let (exclude, tree) = (glob_set(&options.exclude)?, Tree::default());
+    let mut walk = Walk { options, exclude, earlier, job, files: Vec::new(), tree };
     for (origin, path) in paths.iter().enumerate() {
         job.check()?;
+        if options.keep_links && !is_dash(path) && tree::is_plain_link(path) {
+            walk.tree.add_link(path, 0)?;
+            continue;
+        }
         let metadata = (!is_dash(path)).then(|| fs::metadata(path)).transpose();
         match metadata.map_err(Error::reading(path))? {
             Some(metadata) if metadata.is_dir() => walk.add_folder(path, origin)?,
             metadata => {
+                let mode = metadata.as_ref().and_then(tree::mode);
                 let size = metadata.filter(fs::Metadata::is_file).map(|file| file.len());
-                walk.files.push(Entry { path: path.clone(), size, origin, is_found: false });
+                walk.files.push(Entry { path: path.clone(), size, mode, origin, is_found: false });
             }
         }
     }
-    Ok(walk.files)
+    Ok((walk.files, walk.tree))
 }
 
 /// Each glob matches a trailing part of a path, and one that ends in `/` only that of a folder.
@@ -71,18 +81,25 @@ fn glob_set(globs: &[String]) -> Result<GlobSet, Error> {
 }
 
 struct Walk<'a> {
+    options: &'a Options,
     exclude: GlobSet,
     /// The index that this build replaces.
     earlier: Option<&'a Path>,
     job: &'a Job,
     files: Vec<Entry>,
+    tree: Tree,
 }
 
 impl Walk<'_> {
     fn add_folder(&mut self, folder: &Path, origin: usize) -> Result<(), Error> {
         let before = self.files.len();
-        let mut entries =
-            WalkDir::new(folder).min_depth(1).follow_links(true).sort_by_file_name().into_iter();
+        let Options { sort, keep_links, .. } = *self.options;
+        let mut entries = WalkDir::new(folder)
+            .min_depth(1)
+            .follow_links(!keep_links)
+            .sort_by(move |a, b| sort.compare(bytes_of(a.file_name()), bytes_of(b.file_name())))
+            .into_iter();
+        self.tree.enter(folder, 0)?;
         while let Some(entry) = entries.next() {
             self.job.check()?;
             let entry = match entry {
@@ -97,16 +114,28 @@ impl Walk<'_> {
             if self.is_excluded(path, kind.is_dir()) {
                 kind.is_dir().then(|| entries.skip_current_dir());
             } else if kind.is_dir() {
-                continue;
+                self.tree.enter(path, entry.depth())?;
+            } else if kind.is_symlink() {
+                self.tree.add_link(path, entry.depth())?;
             } else if !kind.is_file() {
                 self.skip(path, Skip::NotRegular);
             } else if self.earlier.is_some_and(is_earlier) {
                 self.skip(path, Skip::ReplacedIndex);
             } else {
-                let size = entry.metadata().ok().map(|file| file.len());
-                self.files.push(Entry { path: entry.into_path(), size, origin, is_found: true });
+                self.tree.found(entry.depth());
+                let metadata = entry.metadata().ok();
+                let mode = metadata.as_ref().and_then(tree::mode);
+                let size = metadata.map(|file| file.len());
+                self.files.push(Entry {
+                    path: entry.into_path(),
+                    size,
+                    mode,
+                    origin,
+                    is_found: true,
+                });
             }
         }
+        self.tree.found(0);
         if self.files.len() == before {
             self.job.warn(Warning::EmptyFolder(folder.into()));
         }

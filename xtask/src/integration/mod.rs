@@ -18,6 +18,7 @@ mod grammars;
 mod hard;
 mod indexes;
 mod inputs;
+mod lines;
 #[cfg(unix)]
 mod outputs;
 mod pysam;
@@ -42,6 +43,7 @@ type Test = (&'static str, fn(&Sandbox));
 const AREAS: &[(&str, &[Test])] = &[
     ("indexes", indexes::TESTS),
     ("rank", rank::TESTS),
+    ("lines", lines::TESTS),
     ("collections", collections::TESTS),
     ("inputs", inputs::TESTS),
     ("fasta", fasta::TESTS),

@@ -6,8 +6,10 @@ pub(crate) mod case;
 pub(crate) mod fields;
 pub(crate) mod layout;
 mod lookup;
+pub(crate) mod newlines;
 mod rows;
 pub(crate) mod table;
+pub(crate) mod tree;
 
 /// The kinds of section.
 pub(crate) mod kind {
@@ -15,6 +17,8 @@ pub(crate) mod kind {
     pub(crate) const FILES: u32 = 257;
     pub(crate) const LAYOUT: u32 = 258;
     pub(crate) const CASE: u32 = 259;
+    pub(crate) const LINES: u32 = 270;
+    pub(crate) const TREE: u32 = 271;
     /// All that archives may ever use.
     pub(crate) const RESERVED: std::ops::Range<u32> = 256..512;
 }

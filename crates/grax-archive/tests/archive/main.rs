@@ -4,6 +4,7 @@ mod collections;
 mod fasta;
 mod forged;
 mod golden;
+mod lines;
 mod reading;
 mod regions;
 

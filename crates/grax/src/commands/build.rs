@@ -6,7 +6,7 @@ use std::time::Instant;
 use anyhow::{Context, Result, ensure};
 use clap::builder::RangedU64ValueParser;
 use clap::{ArgGroup, ValueEnum};
-use grax_input::{InputFormat, Options};
+use grax_input::{InputFormat, Options, Sort};
 use layered_index::{Index, MAX_LAYERS, Profile, Target};
 
 use crate::args::{self, Threads};
@@ -37,6 +37,12 @@ pub(crate) struct Args {
     /// Leave out what matches in a folder, such as '*.tmp' or .git
     #[arg(long, value_name = "GLOB")]
     exclude: Vec<String>,
+    /// The order within a folder
+    #[arg(long, default_value = "bytes", conflicts_with = "grammar")]
+    sort: SortName,
+    /// Store symbolic links as links, instead of following them
+    #[arg(long, conflicts_with = "grammar")]
+    keep_links: bool,
     /// Index the text of this grammar: .slg, RePair's .R, .mr or .out
     #[arg(long, value_name = "FILE", group = "text")]
     #[arg(conflicts_with_all = ["input", "files_from", "exclude"])]
@@ -55,7 +61,7 @@ pub(crate) struct Args {
     from: Option<FormatName>,
     #[command(flatten)]
     plan: Plan,
-    /// Add rank and select for these bytes, such as ACGT, '\n' (for `grax lines`) or all
+    /// Add rank and select for these bytes, such as ACGT, '\n' or all
     #[arg(long, value_name = "BYTES", value_parser = args::bytes)]
     rank: Vec<args::Bytes>,
     #[command(flatten)]
@@ -70,6 +76,14 @@ enum InputFormatName {
     Raw,
     /// Decompress, bzip2 too, and read as FASTA whatever the name
     Fasta,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum SortName {
+    /// By the bytes of the names
+    Bytes,
+    /// With numbers by their value: v1.9 before v1.10
+    Natural,
 }
 
 #[derive(clap::Args)]
@@ -135,6 +149,11 @@ impl Args {
             InputFormatName::Fasta => InputFormat::Fasta,
         };
         options.exclude = self.exclude.clone();
+        options.sort = match self.sort {
+            SortName::Bytes => Sort::Bytes,
+            SortName::Natural => Sort::Natural,
+        };
+        options.keep_links = self.keep_links;
         options.force = self.force;
         options.threads = self.threads.count();
         options
@@ -161,6 +180,14 @@ impl Args {
             |warning| display.warn(&warning),
             |progress| display.show(progress),
         )?;
+        drop(display);
+        if built.decompressed > 0 {
+            note(format_args!(
+                "grax: decompressed {}, which will come back uncompressed; --format raw keeps \
+                 compressed files exactly",
+                count(built.decompressed, "input")
+            ));
+        }
         Ok((built.archive.index().clone(), built.input_bytes))
     }
 

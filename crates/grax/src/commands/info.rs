@@ -1,12 +1,13 @@
 //! `grax info`.
 
 use anyhow::Result;
+use grax_archive::Error;
 use serde_json::json;
 
 use crate::index_file::IndexArgs;
 use crate::report::{self, row};
 
-/// Show an index's length, its counts of records and layers, and its size by component
+/// Show an index's length, its counts of records, lines and layers, and its size by component
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -22,7 +23,13 @@ pub(crate) struct Args {
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
-        let archive = self.index.open_archive()?.archive;
+        let file = self.index.open_archive()?;
+        let archive = &file.archive;
+        // FASTA would have to be restored to count its lines.
+        let lines = match (!archive.has_fasta()).then(|| archive.line_count(None)) {
+            None | Some(Err(Error::TooFarToScan)) => None,
+            Some(count) => Some(file.check(count)?),
+        };
         let index = archive.index();
         let (bytes, components) = (index.as_bytes().len(), archive.components());
         if self.json {
@@ -31,6 +38,7 @@ impl Args {
                 "length": index.len(),
                 "records": archive.record_count(),
                 "files": archive.file_count(),
+                "lines": lines,
                 "bytes": bytes,
                 "layers": index.layers(),
                 "kernel": index.kernel().to_string(),
@@ -46,6 +54,7 @@ impl Args {
             row("ratio", format!("{:.2}", index.len() as f64 / bytes as f64)),
             row("bytes", bytes),
         ];
+        rows.splice(3..3, lines.map(|lines| row("lines", lines)));
         rows.extend(components.iter().map(|c| row(format!("  {}", c.name), c.bytes)));
         report::table(&rows)
     }

@@ -1,30 +1,42 @@
 //! `grax lines`.
 
-use anyhow::{Context, Result, ensure};
+use std::ffi::OsString;
 
-use crate::archive_file::ArchiveFile;
+use anyhow::{Result, bail, ensure};
+use grax_archive::{Error, Escaped};
+
 use crate::index_file::IndexArgs;
+use crate::output;
 use crate::report::count;
 
-/// Write lines of the text to standard output; needs `build --rank '\n'`
+/// Write lines of the input to standard output, by their numbers
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  grax build server.log -o log.grax --rank '\\n'
   grax lines log.grax 1000000
-  grax lines log.grax 1000000-1000020")]
+  grax lines log.grax 1000000-1000020
+  grax lines logs.grax 1000,1010 --in app.log.3
+  grax lines log.grax --last 20")]
 pub(crate) struct Args {
     #[command(flatten)]
     index: IndexArgs,
-    /// Line numbers from 1, both included; a LAST past the end or left empty means the last line
-    #[arg(value_name = "FIRST[-LAST]", value_parser = range)]
-    lines: (u64, u64),
+    /// Line numbers from 1, both included; a LAST that is empty, $ or past the end is the last line
+    #[arg(value_name = "FIRST[-LAST]", value_parser = range, required_unless_present = "last")]
+    lines: Option<(u64, u64)>,
+    /// The last N lines, as `tail -n N` prints them
+    #[arg(long, value_name = "N", conflicts_with = "lines")]
+    last: Option<u64>,
+    /// Count within this input file [default: through all of them]
+    #[arg(long = "in", value_name = "FILE")]
+    within: Option<OsString>,
 }
 
 fn range(text: &str) -> Result<(u64, u64), &'static str> {
-    let number = |text: &str| text.parse::<u64>().map_err(|_| "expected FIRST or FIRST-LAST");
-    match text.split_once('-') {
-        Some((first, "")) => Ok((number(first)?, u64::MAX)),
+    let number =
+        |text: &str| text.parse::<u64>().map_err(|_| "expected FIRST, FIRST-LAST or FIRST,LAST");
+    let text = text.strip_suffix('p').unwrap_or(text);
+    match text.split_once(['-', ',']) {
+        Some((first, "" | "$")) => Ok((number(first)?, u64::MAX)),
         Some((first, last)) => Ok((number(first)?, number(last)?)),
         None => Ok((number(text)?, number(text)?)),
     }
@@ -32,31 +44,25 @@ fn range(text: &str) -> Result<(u64, u64), &'static str> {
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
-        let (file, (first, last)) = (self.index.open()?, self.lines);
-        // Its line numbers would not be those of `cat`, and no rebuild with `--rank` changes that.
-        ensure!(
-            !ArchiveFile::new(file.clone())?.archive.has_fasta(),
-            "{}: FASTA is indexed without its lines; read it with `grax faidx`, or rebuild with \
-             `grax build --format raw --rank '\\n'`",
-            file.name
-        );
-        let (index, newlines) = (&file.index, file.count(b'\n')?);
-        let has_open_line =
-            index.len().checked_sub(1).is_some_and(|at| index.get(at) != Some(b'\n'));
-        let lines = newlines.saturating_add(has_open_line.into());
-        ensure!(
-            (1..=lines).contains(&first),
-            "line {first} is out of range: the text of {} has {}, counted from 1",
+        let (file, mut out) = (self.index.open_archive()?, output::stdout()?);
+        let within = self.within.map(|name| file.input(&name)).transpose()?;
+        let (archive, within) = (&file.archive, within.as_ref());
+        let Some((first, last)) = self.lines else {
+            return file.check(archive.write_last_lines(within, self.last.unwrap_or(0), &mut out));
+        };
+        ensure!(first <= last, "the first line, {first}, comes after the last, {last}");
+        let lines =
+            match first.checked_sub(1).map(|n| archive.write_lines(within, n..last, &mut out)) {
+                None => file.check(archive.line_count(within))?,
+                Some(Err(Error::NoSuchLine { count })) => count,
+                Some(result) => return file.check(result),
+            };
+        let whole =
+            within.map_or("the text of".into(), |file| format!("{} in", Escaped(&file.name)));
+        bail!(
+            "line {first} is out of range: {whole} {} has {}, counted from 1",
             file.name,
             count(lines, "line")
-        );
-        ensure!(first <= last, "the first line, {first}, comes after the last, {last}");
-        let end_of = |line: u64| match line {
-            0 => Ok(0),
-            _ if line > newlines => Ok(index.len()),
-            _ => index.select(b'\n', line - 1).map(|at| at + 1).with_context(|| file.name.clone()),
-        };
-        let start = end_of(first - 1)?;
-        file.print_range(start, end_of(last)?.saturating_sub(start))
+        )
     }
 }
