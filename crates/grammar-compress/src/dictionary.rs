@@ -61,6 +61,12 @@ impl<T: Item> Dictionary<T> {
         Ok(())
     }
 
+    /// About the bytes that the distinct chunks take, with their entries in the tables.
+    pub(crate) fn memory(&self) -> u64 {
+        let chunks = self.chunks.strings();
+        (size_of_val(chunks.items()) + 24 * chunks.len()) as u64
+    }
+
     /// The distinct chunks, in order of first occurrence.
     pub(crate) fn into_chunks(self) -> Strings<T> {
         self.chunks.into_strings()

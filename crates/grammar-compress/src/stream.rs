@@ -66,6 +66,16 @@ impl Compressor {
         Ok(())
     }
 
+    /// About the most bytes that finishing now would take, with those for indexing the grammar.
+    ///
+    /// The figure depends only on the text.
+    pub fn peak_memory(&self) -> u64 {
+        let distinct =
+            self.bytes.memory() + self.levels.iter().map(Dictionary::memory).sum::<u64>();
+        // The recent input and RePair's budget take the same room however little is distinct.
+        6 * distinct + (8 * self.length).min(80 << 20)
+    }
+
     /// The grammar of the text, made on the current rayon pool. Its terminals are the byte values.
     ///
     /// # Errors

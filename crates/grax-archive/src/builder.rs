@@ -1,9 +1,10 @@
 //! From inputs to an archive, in one pass over each.
 
+use std::fs::File;
 use std::io::{self, BufRead, Read};
 use std::{fmt, mem};
 
-use layered_index::{BuildOptions, Index};
+use layered_index::{BuildOptions, Writer};
 use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::fasta::{HEAD_BYTES, Parser};
@@ -31,7 +32,6 @@ pub enum Format {
 ///
 /// Memory follows the distinct content, plus about 20 bytes for each record. The archive depends
 /// only on the names and bytes of the inputs, and not on how their readers split them.
-#[derive(Default)]
 pub struct Builder {
     parts: Parts,
     files: TableWriter<3>,
@@ -42,10 +42,26 @@ pub struct Builder {
     has_failed: bool,
 }
 
+impl Default for Builder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl Builder {
-    /// A builder without inputs.
+    /// A builder without inputs, and without a limit on its memory.
     pub fn new() -> Self {
-        Self::default()
+        let mut options = BuildOptions::default();
+        options.memory = Some(u64::MAX);
+        Self::with_options(&options, None).expect("the default options are valid")
+    }
+
+    /// A builder that keeps to the memory limit of `options`, which [`Builder::finish`] must be
+    /// given too. It writes the archive to `file` as it goes; see [`Writer::new`].
+    pub fn with_options(options: &BuildOptions, file: Option<File>) -> Result<Self, Error> {
+        let parts = Parts::new(Writer::new(options, file)?);
+        let (files, input_bytes, input_hash, oddity, has_failed) = Default::default();
+        Ok(Self { parts, files, input_bytes, input_hash, oddity, has_failed })
     }
 
     /// Reads one input to its end. After an error, every later call fails too.
@@ -147,9 +163,8 @@ impl Builder {
         if let Some((kind, _)) = options.sections.iter().find(|s| kind::RESERVED.contains(&s.0)) {
             return Err(layered_index::Error::SectionKind(*kind).into());
         }
-        let Parts { text, text_hash, records, layout, case, newlines, tree, .. } = self.parts;
+        let Parts { text, records, layout, case, newlines, tree, .. } = self.parts;
         let mut options = options.clone();
-        options.text_checksum = Some(text_hash.digest());
         options.sections.push((kind::RECORDS, records.append_to(Vec::new())?));
         options.sections.extend(newlines.finish().map(|lines| (kind::LINES, lines)));
         options.sections.extend(tree.encode()?.map(|tree| (kind::TREE, tree)));
@@ -159,7 +174,7 @@ impl Builder {
             options.sections.extend([(kind::FILES, files), (kind::LAYOUT, layout.finish()?)]);
             options.sections.extend(case.finish()?.map(|case| (kind::CASE, case)));
         }
-        Archive::new(Index::build(&text.finish()?, &options)?)
+        Archive::new(text.finish(&options)?)
     }
 }
 

@@ -1,6 +1,6 @@
 //! The text, names, layout and case of an archive while it is built.
 
-use grammar_compress::Compressor;
+use layered_index::Writer;
 use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::error::Error;
@@ -11,9 +11,8 @@ use crate::format::table::TableWriter;
 use crate::format::tree::Tree;
 
 /// What the inputs are taken apart into.
-#[derive(Default)]
 pub(crate) struct Parts {
-    pub(crate) text: Compressor,
+    pub(crate) text: Writer,
     pub(crate) text_hash: Xxh3Default,
     /// The length of the text so far.
     pub(crate) length: u64,
@@ -26,6 +25,11 @@ pub(crate) struct Parts {
 }
 
 impl Parts {
+    pub(crate) fn new(text: Writer) -> Self {
+        let (text_hash, length, records, layout, case, newlines, tree) = Default::default();
+        Self { text, text_hash, length, records, layout, case, newlines, tree }
+    }
+
     pub(crate) fn append(&mut self, text: &[u8]) -> Result<(), Error> {
         self.text_hash.update(text);
         self.newlines.push(text);

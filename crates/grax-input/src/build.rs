@@ -44,7 +44,8 @@ pub fn build(
         let (entries, tree) = walk::files_under(&inputs, &options, &path, job)?;
         let files = entries.iter().map(|entry| &entry.path);
         let output = open_index_output(&path, files, options.force)?;
-        let mut builder = Builder::new();
+        let mut builder = Builder::with_options(&options.index, None)
+            .map_err(|cause| Error::Index { inputs: "the inputs".into(), cause })?;
         let decompressed = collect::read(&mut builder, &entries, &options, job)?;
         tree.store(&mut builder)?;
         let input_bytes = builder.input_bytes();

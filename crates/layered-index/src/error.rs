@@ -3,8 +3,8 @@
 use nice_leafy::cut::CutError;
 use succinct_child::kernel::NoSuchKernel;
 
-use crate::MAX_LAYERS;
 use crate::file::container::VERSION;
+use crate::options::{LEAST_BUILD_MEMORY, MAX_LAYERS};
 
 /// Why an index cannot be built, opened or read. The caller knows the file's name; this does not.
 #[derive(Debug, thiserror::Error)]
@@ -93,6 +93,12 @@ pub enum Error {
     /// `GRAX_KERNEL` names no kernel of this CPU.
     #[error("GRAX_KERNEL: {0}")]
     Kernel(NoSuchKernel),
+    /// A build was given this many bytes, which is less than [`LEAST_BUILD_MEMORY`].
+    #[error("a memory limit of {0} bytes is too small; a build needs {LEAST_BUILD_MEMORY} (32M)")]
+    TooLittleMemory(u64),
+    /// Expanding the index would take about this many bytes, which the system does not have.
+    #[error("expanding the index would take about {0} bytes, more than there is memory for")]
+    NoRoomToExpand(u64),
 }
 
 impl Error {
@@ -104,6 +110,14 @@ impl Error {
     #[cold]
     pub(crate) fn stray_phrase() -> Self {
         Self::damaged("a phrase points outside its text")
+    }
+
+    pub(crate) fn from_page(error: page_codec::Damaged) -> Self {
+        Self::Damaged(error.to_string())
+    }
+
+    pub(crate) fn from_compressor(error: grammar_compress::Error) -> Self {
+        Self::Grammar(error.to_string())
     }
 
     pub(crate) fn from_cut(error: CutError) -> Self {

@@ -29,18 +29,30 @@
 //! bit-packed, so a general compressor makes it smaller. [`Index::open`] maps its file, which must
 //! not be truncated or written in place while it is open; [`Index::save`] does neither.
 
+mod blocks;
 mod build;
+mod components;
 mod counts;
 mod error;
 mod file;
+mod flat;
 mod index;
 mod layer;
 mod options;
+mod paged;
 mod plan;
 mod pool;
 mod query;
+mod segments;
+mod writer;
 
+pub use blocks::Blocks;
+pub use components::Component;
 pub use error::Error;
-pub use index::{Component, Index};
-pub use options::{BuildOptions, MAX_LAYERS, Profile, Target};
+pub use index::Index;
+pub use options::{
+    BuildOptions, DEFAULT_BUILD_MEMORY, DEFAULT_READ_MEMORY, LEAST_BUILD_MEMORY, MAX_LAYERS,
+    Profile, Target,
+};
 pub use succinct_child::kernel::{Kernel, NoSuchKernel};
+pub use writer::Writer;

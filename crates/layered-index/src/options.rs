@@ -3,16 +3,23 @@
 /// The most layers that an index can have.
 pub const MAX_LAYERS: usize = 64;
 
+/// The most memory that a [`Writer`](crate::Writer) takes, unless it is given another limit.
+pub const DEFAULT_BUILD_MEMORY: u64 = 2 << 30;
+/// The least limit with which a [`Writer`](crate::Writer) works.
+pub const LEAST_BUILD_MEMORY: u64 = 32 << 20;
+/// The most memory that decoded pages take, unless the index is given another limit.
+pub const DEFAULT_READ_MEMORY: u64 = 256 << 20;
+
 /// A point on the trade-off between size and speed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Profile {
-    /// A layer is added only if it makes the index 3 times smaller.
+    /// A flat file, in which a layer is added only if it makes the index 3 times smaller.
     Fast,
-    /// A layer is added only if it makes the index 1.6 times smaller.
+    /// Small pages. Once expanded, it has the layers that each make it 1.6 times smaller.
     #[default]
     Balanced,
-    /// The compact encoding, with every layer that saves 6%.
+    /// Large pages, with every layer that saves a few percent. If flat, the compact encoding.
     Small,
 }
 
@@ -50,4 +57,18 @@ pub struct BuildOptions {
     /// Kinds start at 256, and `grax-archive` uses those below 512. The file's checksums cover
     /// these sections, and they count toward a budget.
     pub sections: Vec<(u32, Vec<u8>)>,
+    /// Whether the file holds the layout that queries run on, in place of compressed pages.
+    ///
+    /// That is larger, but needs no decoding, and processes share it. It always does with
+    /// [`Profile::Fast`], [`Target::Layers`] or [`rank`](Self::rank).
+    pub flat: bool,
+    /// The most memory for a [`Writer`](crate::Writer), if not [`DEFAULT_BUILD_MEMORY`].
+    pub memory: Option<u64>,
+}
+
+impl BuildOptions {
+    pub(crate) fn must_be_flat(&self) -> bool {
+        let is_flat = matches!(self.target, Target::Profile(Profile::Fast) | Target::Layers(_));
+        is_flat || self.flat || !self.rank.is_empty()
+    }
 }

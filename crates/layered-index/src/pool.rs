@@ -136,6 +136,35 @@ pub(crate) fn width_for(letters: usize) -> u32 {
     width_of(letters.saturating_sub(1) as u64).max(1)
 }
 
+/// The bits of a letter in a region with this many distinct ones.
+fn region_width(letters: usize, widest: u32) -> u32 {
+    Some(width_for(letters)).filter(|&width| width <= widest).unwrap_or(8)
+}
+
+/// The size of the section for a pool of one region, with `length` letters of this alphabet.
+pub(crate) fn size(alphabet: &[u8], length: u64, widest: u32) -> u64 {
+    let letters = histogram(alphabet).iter().filter(|&&count| count > 0).count();
+    let width = region_width(letters, widest);
+    let table = if width < 8 { (1u64 << width).next_multiple_of(8) } else { 0 };
+    (length.div_ceil(8).saturating_mul(width.into()).next_multiple_of(8)).saturating_add(40 + table)
+}
+
+/// As [`write`], but a pool of plain bytes becomes its section without a copy.
+pub(crate) fn write_owned(mut text: Vec<u8>, split: usize, widest: u32) -> Vec<u8> {
+    let mut seen = [false; 256];
+    let mut is_new = |&byte: &u8| !std::mem::replace(&mut seen[usize::from(byte)], true);
+    if split < text.len() || text.iter().filter(|byte| is_new(byte)).nth(1 << widest).is_none() {
+        return write(&text, split, widest);
+    }
+    let head = [text.len() as u64, 8].map(u64::to_le_bytes);
+    let empty_region = [0u64, 1, 0].map(u64::to_le_bytes);
+    text.reserve_exact(48);
+    text.resize(text.len().next_multiple_of(8), 0);
+    text.splice(..0, head.into_iter().flatten());
+    text.extend(empty_region.as_flattened());
+    text
+}
+
 /// The section for a pool whose second region starts at `split`.
 ///
 /// A region that needs more than `widest` bits a letter is stored as plain bytes.
@@ -145,7 +174,7 @@ pub(crate) fn write(text: &[u8], split: usize, widest: u32) -> Vec<u8> {
         let counts = histogram(region);
         let mut letters: Vec<u8> =
             (0..=255).filter(|&byte| counts[usize::from(byte)] > 0).collect();
-        let width = Some(width_for(letters.len())).filter(|&width| width <= widest).unwrap_or(8);
+        let width = region_width(letters.len(), widest);
         let mut codes: [u8; 256] = std::array::from_fn(|byte| byte as u8);
         fields.number(region.len() as u64);
         fields.number(width.into());

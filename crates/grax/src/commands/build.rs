@@ -61,6 +61,12 @@ pub(crate) struct Args {
     from: Option<FormatName>,
     #[command(flatten)]
     plan: Plan,
+    /// Store the layout that queries run on: larger, but never decoded, and shared by processes
+    #[arg(long)]
+    flat: bool,
+    /// Take at most SIZE of memory; repeats further apart than that allows are missed [default: 2G]
+    #[arg(long, value_name = "SIZE", value_parser = args::size)]
+    memory: Option<u64>,
     /// Add rank and select for these bytes, such as ACGT, '\n' or all
     #[arg(long, value_name = "BYTES", value_parser = args::bytes)]
     rank: Vec<args::Bytes>,
@@ -142,6 +148,7 @@ impl Args {
     fn options(&self) -> Options {
         let mut options = Options::default();
         options.index.target = self.plan.target();
+        (options.index.flat, options.index.memory) = (self.flat, self.memory);
         options.index.rank = self.rank.iter().flat_map(|bytes| bytes.0.clone()).collect();
         options.format = match self.format {
             InputFormatName::Auto => InputFormat::Auto,

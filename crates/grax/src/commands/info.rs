@@ -40,6 +40,9 @@ impl Args {
                 "files": archive.file_count(),
                 "lines": lines,
                 "bytes": bytes,
+                "resident": index.resident_bytes(),
+                "format": index.format(),
+                "segments": index.segments(),
                 "layers": index.layers(),
                 "kernel": index.kernel().to_string(),
                 "components": Vec::from_iter(components),
@@ -52,6 +55,9 @@ impl Args {
             row("layers", index.layers()),
             row("kernel", index.kernel()),
             row("ratio", format!("{:.2}", index.len() as f64 / bytes as f64)),
+            row("format", index.format()),
+            row("segments", index.segments()),
+            row("expanded", index.resident_bytes()),
             row("bytes", bytes),
         ];
         rows.splice(3..3, lines.map(|lines| row("lines", lines)));

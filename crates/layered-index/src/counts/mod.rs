@@ -15,9 +15,9 @@ pub(crate) use write::write;
 use write::{Tally, write_byte};
 
 use crate::Error;
-use crate::file::container::{Container, kind};
+use crate::file::container::{Sections, kind};
 use crate::file::fields::Reader;
-use crate::file::mapping::{PADDING, Storage, View};
+use crate::file::mapping::View;
 use crate::file::packed::{Packed, mask, width_of};
 use crate::layer::Layer;
 use crate::plan::Layout;
@@ -142,9 +142,9 @@ pub(crate) struct Counts {
 }
 
 impl Counts {
-    pub(crate) fn read(file: &Container, layers: &[Layer], pool: &Pool) -> Result<Self, Error> {
+    pub(crate) fn read(file: &Sections, layers: &[Layer], pool: &Pool) -> Result<Self, Error> {
         let (mut bytes, mut columns) = (Vec::new(), Vec::new());
-        for (kind, section) in &file.sections {
+        for (kind, section) in file {
             if !matches!(*kind, kind::COUNTS | kind::FIRST_COUNTS) {
                 continue;
             }
@@ -180,9 +180,7 @@ impl Counts {
             return Err(Error::NotRanked(byte));
         }
         let column = self.columns[usize::from(byte)].get_or_init(|| {
-            let mut section = write_byte(&layout()?, byte);
-            section.extend([0; PADDING]);
-            Column::read(&View::new(Arc::new(Storage::Owned(section)))?, layers, pool).ok()
+            Column::read(&View::owning(write_byte(&layout()?, byte)), layers, pool).ok()
         });
         column.as_ref().ok_or_else(Error::stray_phrase)
     }

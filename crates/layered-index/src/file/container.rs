@@ -1,14 +1,15 @@
 //! The header, the table of sections and the checksums.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use xxhash_rust::xxh3::xxh3_64;
+use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use super::mapping::{PADDING, Storage, View};
 use crate::Error;
 
 /// The format version that this writes, and the newest that it reads.
-pub(crate) const VERSION: u32 = 1;
+pub(crate) const VERSION: u32 = 2;
 /// As in PNG, the signature shows a transfer that changed line ends or cleared the top bit.
 const SIGNATURE: [u8; 8] = *b"\x89GRAX\r\n\x1a";
 
@@ -18,7 +19,7 @@ const FILE_SIZE: usize = 24;
 const BODY_CHECKSUM: usize = 32;
 const TABLE: usize = 40;
 const ROW: usize = 24;
-const ALIGNMENT: usize = 64;
+pub(super) const ALIGNMENT: usize = 64;
 /// The flag of a section without which the file cannot be read.
 const REQUIRED: u64 = 1 << 32;
 
@@ -31,18 +32,32 @@ pub(crate) mod kind {
     /// Format 1's sections for rank and select, of which only the bytes that they serve are read.
     pub(crate) const FIRST_SHIFTS: u32 = 5;
     pub(crate) const FIRST_COUNTS: u32 = 6;
+    pub(crate) const PAGED_LAYER: u32 = 7;
+    pub(crate) const PAGED_POOL: u32 = 8;
+    pub(crate) const EXPANSION: u32 = 9;
+    pub(crate) const SEGMENTS: u32 = 10;
     pub(crate) const COUNTS: u32 = 12;
     pub(crate) const FIRST_CUSTOM: u32 = 256;
 
     pub(super) fn is_required(kind: u32) -> bool {
-        (TEXT..=POOL).contains(&kind)
+        matches!(kind, TEXT..=POOL | PAGED_LAYER..=SEGMENTS)
     }
 }
 
-/// A file whose header and table are checked.
+/// Sections by kind, in the order of their file.
+pub(crate) type Sections = [(u32, View)];
+
+/// The first section of a kind.
+pub(crate) fn find(sections: &Sections, kind: u32) -> Option<&View> {
+    sections.iter().find(|section| section.0 == kind).map(|section| &section.1)
+}
+
+/// A file whose header and table are checked. It may lie inside another.
 #[derive(Clone)]
 pub(crate) struct Container {
-    storage: Arc<Storage>,
+    pub(crate) storage: Arc<Storage>,
+    pub(crate) place: Range<usize>,
+    pub(crate) version: u32,
     body: usize,
     pub(crate) sections: Vec<(u32, View)>,
 }
@@ -59,8 +74,29 @@ pub(crate) fn declared_size(head: &[u8]) -> Option<u64> {
 impl Container {
     /// Reads the header and the table, and none of the sections.
     pub(crate) fn new(storage: Storage) -> Result<Self, Error> {
-        let storage = Arc::new(storage);
-        let bytes = storage.bytes();
+        let place = 0..storage.bytes().len();
+        Self::within(Arc::new(storage), place)
+    }
+
+    /// The files of the segments. A file without a section for them is its own only segment.
+    pub(crate) fn segments(&self) -> Result<Vec<Self>, Error> {
+        let Some(section) = self.find(kind::SEGMENTS) else { return Ok(vec![self.clone()]) };
+        let (mut rest, mut files) = (section.place(), Vec::new());
+        while files.is_empty() || !rest.is_empty() {
+            let size = declared_size(&self.storage.bytes()[rest.clone()]);
+            let place = size.filter(|&size| size <= rest.len() as u64);
+            let place = rest.start..rest.start + place.unwrap_or(0) as usize;
+            rest.start = rest.end.min(rest.start + place.len().next_multiple_of(ALIGNMENT));
+            files.push(Self::within(self.storage.clone(), place).map_err(|error| match error {
+                Error::NotAnIndex => Error::damaged(format!("segment {} is lost", files.len() + 1)),
+                other => other,
+            })?);
+        }
+        Ok(files)
+    }
+
+    fn within(storage: Arc<Storage>, place: Range<usize>) -> Result<Self, Error> {
+        let bytes = &storage.bytes()[place.clone()];
         if bytes.is_empty() || !SIGNATURE.starts_with(&bytes[..bytes.len().min(SIGNATURE.len())]) {
             return Err(Error::NotAnIndex);
         }
@@ -85,13 +121,15 @@ impl Container {
             )));
         }
 
-        let whole = View::new(storage.clone()).ok_or(truncated((body + PADDING) as u64))?;
+        let whole =
+            || View::new(storage.clone())?.slice(place.start..place.end.checked_sub(PADDING)?);
+        let whole = whole().ok_or(truncated((body + PADDING) as u64))?;
         let mut sections = Vec::new();
         let mut free = body;
         for (number, row) in (TABLE..body).step_by(ROW).enumerate() {
             let (tag, offset, size) = (field(row)?, field(row + 8)?, field(row + 16)?);
             if tag & REQUIRED != 0
-                && !matches!(tag as u32, kind::TEXT..=kind::FIRST_COUNTS | kind::COUNTS)
+                && !matches!(tag as u32, kind::TEXT..=kind::SEGMENTS | kind::COUNTS)
             {
                 return Err(Error::NewerSection(tag as u32));
             }
@@ -105,12 +143,20 @@ impl Container {
             free = (offset + size) as usize;
             sections.push((tag as u32, view));
         }
-        Ok(Self { storage, body, sections })
+        Ok(Self { storage, place, version, body, sections })
     }
 
     /// Checks every byte after the table.
     pub(crate) fn scan(&self) -> Result<(), Error> {
-        if word(self.bytes(), BODY_CHECKSUM) == Some(xxh3_64(&self.bytes()[self.body..])) {
+        const PART: usize = 16 << 20;
+        let mut hash = Xxh3::new();
+        for part in self.bytes()[self.body..].chunks(PART) {
+            hash.update(part);
+            if part.len() == PART {
+                self.storage.release();
+            }
+        }
+        if word(self.bytes(), BODY_CHECKSUM) == Some(hash.digest()) {
             Ok(())
         } else {
             Err(Error::damaged("the sections do not match their checksum"))
@@ -118,40 +164,41 @@ impl Container {
     }
 
     pub(crate) fn bytes(&self) -> &[u8] {
-        self.storage.bytes()
+        &self.storage.bytes()[self.place.clone()]
     }
 
     /// The first section of a kind.
     pub(crate) fn find(&self, kind: u32) -> Option<&View> {
-        self.sections.iter().find(|section| section.0 == kind).map(|section| &section.1)
+        find(&self.sections, kind)
     }
+}
+
+/// The header and the table of a file of `size` bytes, whose sections lie at these places.
+pub(super) fn head(sections: &[(u32, Range<u64>)], size: u64, body_checksum: u64) -> Vec<u8> {
+    let rows = sections.iter().flat_map(|(kind, place)| {
+        let tag = u64::from(*kind) | if kind::is_required(*kind) { REQUIRED } else { 0 };
+        [tag, place.start, place.end - place.start]
+    });
+    let fields = [u64::from(VERSION) | (sections.len() as u64) << 32, size, body_checksum];
+    let fields: Vec<u8> = fields.into_iter().chain(rows).flat_map(u64::to_le_bytes).collect();
+    [&SIGNATURE[..], &xxh3_64(&fields).to_le_bytes(), &fields].concat()
 }
 
 /// The whole file that holds these sections.
 pub(crate) fn write(sections: &[(u32, &[u8])]) -> Vec<u8> {
-    let set = |file: &mut [u8], at: usize, value: u64| {
-        file[at..at + 8].copy_from_slice(&value.to_le_bytes());
-    };
     let body = TABLE + ROW * sections.len();
     let content: usize = sections.iter().map(|(_, bytes)| bytes.len() + ALIGNMENT).sum();
     let mut file = Vec::with_capacity(body + content + PADDING);
-    file.extend(SIGNATURE);
     file.resize(body, 0);
-    for (&(kind, bytes), row) in sections.iter().zip((TABLE..).step_by(ROW)) {
+    let mut places = Vec::new();
+    for &(kind, bytes) in sections {
         let offset = file.len().next_multiple_of(ALIGNMENT);
         file.resize(offset, 0);
         file.extend_from_slice(bytes);
-        set(&mut file, row, u64::from(kind) | if kind::is_required(kind) { REQUIRED } else { 0 });
-        set(&mut file, row + 8, offset as u64);
-        set(&mut file, row + 16, bytes.len() as u64);
+        places.push((kind, offset as u64..file.len() as u64));
     }
-    let size = file.len() + PADDING;
-    file.resize(size, 0);
-    set(&mut file, VERSION_AND_COUNT, u64::from(VERSION) | (sections.len() as u64) << 32);
-    set(&mut file, FILE_SIZE, size as u64);
-    let checksum = xxh3_64(&file[body..]);
-    set(&mut file, BODY_CHECKSUM, checksum);
-    let checksum = xxh3_64(&file[VERSION_AND_COUNT..body]);
-    set(&mut file, HEAD_CHECKSUM, checksum);
+    file.resize(file.len() + PADDING, 0);
+    let head = head(&places, file.len() as u64, xxh3_64(&file[body..]));
+    file[..body].copy_from_slice(&head);
     file
 }

@@ -32,15 +32,29 @@ impl Storage {
             (&file).take(expected_size(&bytes).unwrap_or(0)).read_to_end(&mut bytes)?;
             return Ok(Self::Owned(bytes));
         }
+        Self::map(&file)
+    }
+
+    pub(crate) fn map(file: &File) -> io::Result<Self> {
         // SAFETY: the mapping is read-only, and is sound while no one changes the file in place.
         // Grax only ever replaces an index by renaming, and `Index::open` documents the condition.
-        let map = unsafe { Mmap::map(&file)? };
+        let map = unsafe { Mmap::map(file)? };
         #[cfg(target_os = "linux")]
         if map.len() >= 2 << 20 {
             // Only a hint, which kernels without huge pages for files refuse.
             map.advise(memmap2::Advice::HugePage).ok();
         }
         Ok(Self::Mapped(map))
+    }
+
+    /// Stops counting the part of the file that was read so far as this process's memory.
+    pub(crate) fn release(&self) {
+        #[cfg(unix)]
+        if let Self::Mapped(map) = self {
+            // SAFETY: the mapping is shared and read-only, so the same bytes are mapped again at
+            // the next read. It is only a hint, whose failure does no harm.
+            unsafe { map.unchecked_advise(memmap2::UncheckedAdvice::DontNeed).ok() };
+        }
     }
 
     #[inline]
@@ -72,6 +86,19 @@ impl View {
         Some(Self { first: storage.bytes().as_ptr(), length, storage })
     }
 
+    /// A view of a section that was made in memory.
+    pub(crate) fn owning(mut bytes: Vec<u8>) -> Self {
+        bytes.reserve_exact(PADDING);
+        bytes.extend([0; PADDING]);
+        Self::new(Arc::new(Storage::Owned(bytes))).expect("the padding is there")
+    }
+
+    /// Where it lies in its storage.
+    pub(crate) fn place(&self) -> Range<usize> {
+        let start = self.first.addr() - self.storage.bytes().as_ptr().addr();
+        start..start + self.length
+    }
+
     pub(crate) fn slice(&self, range: Range<usize>) -> Option<Self> {
         let length = self.bytes().get(range.clone())?.len();
         Some(Self { first: self.address(range.start), length, storage: self.storage.clone() })
@@ -96,6 +123,13 @@ impl View {
     #[inline(always)]
     pub(crate) fn address(&self, offset: usize) -> *const u8 {
         self.first.wrapping_add(offset)
+    }
+}
+
+impl AsRef<[u8]> for View {
+    #[inline]
+    fn as_ref(&self) -> &[u8] {
+        self.bytes()
     }
 }
 

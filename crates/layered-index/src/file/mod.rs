@@ -4,3 +4,5 @@ pub(crate) mod container;
 pub(crate) mod fields;
 pub(crate) mod mapping;
 pub(crate) mod packed;
+pub(crate) mod sink;
+pub(crate) mod text;

@@ -29,6 +29,8 @@ pub(super) struct Costs {
     pub(super) letter_bits: f64,
     /// How many letters of the text get rank and select.
     pub(super) ranked: u32,
+    /// Whether phrases are entropy-coded, whatever the encoding.
+    pub(super) is_paged: bool,
 }
 
 impl Costs {
@@ -48,6 +50,10 @@ impl Costs {
 
     /// What one more phrase adds to a layer.
     pub(super) fn phrase(&self, phrases: u64, length: u64, next_length: u64) -> f64 {
+        if self.is_paged {
+            // Fitted to histories and genomes, where most sources follow from the phrases before.
+            return 6.0 + f64::from(width_of(next_length)) / 2.0;
+        }
         let end = match self.encoding.of_layer(phrases, length) {
             Encoding::Fast => 19,
             Encoding::Compact => 8 + compact::low_bits(phrases, length),
@@ -69,6 +75,12 @@ impl Costs {
     }
 
     pub(super) fn layer(&self, phrases: u64, length: u64, next_length: u64) -> f64 {
+        if self.is_paged {
+            let tables = (phrases as f64 * 32.0).min(8.0 * 600.0);
+            return phrases as f64 * self.phrase(phrases, length, next_length)
+                + tables
+                + SECTION_BITS;
+        }
         let shift = f64::from(width_of(next_length.saturating_sub(1)));
         let bits = match self.encoding.of_layer(phrases, length) {
             Encoding::Fast => {

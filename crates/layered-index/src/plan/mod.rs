@@ -9,13 +9,16 @@ mod layout;
 mod placement;
 mod refine;
 mod regions;
+mod stored;
 mod survey;
 
 use grammar_core::Grammar;
 use nice_leafy::cut::{Cut, Direction, Piece};
 
 pub(crate) use cost::Encoding;
-pub(crate) use layout::Layout;
+pub(crate) use layout::{Layout, Spelled};
+pub(crate) use regions::separate_rare_letters;
+pub(crate) use stored::{Stored, store};
 
 use crate::pool::width_for;
 use crate::{Error, Profile};
@@ -35,6 +38,8 @@ pub(crate) struct Planner {
     alphabet: Alphabet,
     /// How many letters of the text get rank and select.
     ranked: u32,
+    /// Text like that of a pool.
+    sample: Vec<u8>,
 }
 
 /// The best plan of one shape, not yet laid out.
@@ -100,15 +105,18 @@ impl Planner {
         // Rare letters are a far larger share of the new letters than of a pool.
         let cut = &surveys[0].cut;
         let depths: Vec<u8> = cut.octaves().iter().map(|&octave| (octave <= 5).into()).collect();
-        let alphabet =
-            Alphabet::of(layout::pool(cut, &depths, 1).as_deref().unwrap_or(cut.letters()));
-        Ok(Self { surveys, ranked: alphabet.count_among(rank), alphabet })
+        let sample = layout::pool(cut, &depths, 1).unwrap_or_else(|| cut.letters().to_vec());
+        let alphabet = Alphabet::of(&sample);
+        Ok(Self { surveys, ranked: alphabet.count_among(rank), alphabet, sample })
     }
 
     /// The best plan for each number of layers from 0 to the limit.
     pub(crate) fn plans(&self, encoding: Encoding) -> Vec<Plan<'_>> {
         let (_, letter_bits) = self.alphabet.narrow_width(encoding.widest_letter());
-        let costs = Costs { encoding, letter_bits, ranked: self.ranked };
+        self.plans_at(Costs { encoding, letter_bits, ranked: self.ranked, is_paged: false })
+    }
+
+    fn plans_at(&self, costs: Costs) -> Vec<Plan<'_>> {
         let mut best: Vec<Plan> = Vec::new();
         for survey in &self.surveys {
             for (layers, route) in survey.routes(&costs).into_iter().enumerate() {
@@ -122,20 +130,32 @@ impl Planner {
         }
         // Without a layer, the pool cannot have two regions.
         let letters = self.surveys[0].cut.pieces().iter().map(Piece::length).sum();
-        best[0].route.bits =
-            Costs { letter_bits: self.alphabet.width().into(), ..costs }.pool(letters);
+        if !costs.is_paged {
+            let letter_bits = self.alphabet.width().into();
+            best[0].route.bits = Costs { letter_bits, ..costs }.pool(letters);
+        }
         best
     }
 
     /// The plan in which each layer pays for itself by the profile's measure.
     pub(crate) fn plan_for(&self, profile: Profile) -> Plan<'_> {
-        // A layer must shrink the index by `gain`, unless it is over `limit` times the smallest.
-        let (encoding, gain, limit, slack) = match profile {
-            Profile::Fast => (Encoding::Fast, 3.0, 16.0, SLACK_BITS),
-            Profile::Balanced => (Encoding::Fast, 1.6, 4.0, SLACK_BITS),
-            Profile::Small => (Encoding::Compact, 1.06, 2.0, 0.0),
-        };
-        let mut plans = self.plans(encoding);
+        match profile {
+            Profile::Fast => Self::choose(self.plans(Encoding::Fast), 3.0, 16.0, SLACK_BITS),
+            Profile::Balanced => Self::choose(self.plans(Encoding::Fast), 1.6, 4.0, SLACK_BITS),
+            Profile::Small => Self::choose(self.plans(Encoding::Compact), 1.06, 2.0, 0.0),
+        }
+    }
+
+    /// The plan that is about the smallest once its phrases and its pool are coded as pages.
+    pub(crate) fn plan_for_pages(&self) -> Result<Plan<'_>, Error> {
+        let bits = 8 * page_codec::letters::estimate(&self.sample[..])?;
+        let letter_bits = (bits + 8) as f64 / (self.sample.len() + 1) as f64;
+        let costs = Costs { encoding: Encoding::Compact, letter_bits, ranked: 0, is_paged: true };
+        Ok(Self::choose(self.plans_at(costs), 1.03, 2.0, 0.0))
+    }
+
+    /// A layer must shrink the index by `gain`, unless it is over `limit` times the smallest.
+    fn choose(mut plans: Vec<Plan<'_>>, gain: f64, limit: f64, slack: f64) -> Plan<'_> {
         let size = |plan: &Plan| plan.route.bits + slack;
         let limit = limit * plans.iter().map(size).fold(f64::INFINITY, f64::min);
         let penalties = std::iter::successors(Some(1.0), |penalty| Some(penalty * gain));
@@ -184,9 +204,7 @@ impl Plan<'_> {
             return Err(Error::TooLarge(self.estimated_bytes()));
         }
         let depths = self.depths.clone().unwrap_or_else(|| self.survey.depths(&self.route));
-        let mut layout = Layout::new(&self.survey.cut, &depths, self.layers as u8)
-            .ok_or_else(|| Error::Grammar("it is too deep for the work limit".into()))?;
-        regions::separate_rare_letters(&mut layout, self.encoding().widest_letter());
-        Ok(layout)
+        Layout::new(&self.survey.cut, &depths, self.layers as u8)
+            .ok_or_else(|| Error::Grammar("it is too deep for the work limit".into()))
     }
 }

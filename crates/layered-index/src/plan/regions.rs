@@ -44,7 +44,7 @@ impl Alphabet {
 }
 
 /// Splits the pool where that makes the index smaller, with a first region of up to `widest` bits.
-pub(super) fn separate_rare_letters(layout: &mut Layout, widest: u32) {
+pub(crate) fn separate_rare_letters(layout: &mut Layout, widest: u32) {
     let alphabet = Alphabet::of(&layout.pool);
     let (narrow, _) = alphabet.narrow_width(widest);
     let Some(phrases) = layout.layers.last_mut().filter(|_| narrow < alphabet.width()) else {

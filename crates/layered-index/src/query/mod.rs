@@ -11,7 +11,7 @@ use succinct_child::kernel::{Entry, Kernel};
 
 use crate::Error;
 use crate::counts::Counts;
-use crate::file::container::{Container, kind};
+use crate::file::container::{self, Sections, kind};
 use crate::file::fields::Reader;
 use crate::layer::Layer;
 use crate::layer::compact::CompactLayer;
@@ -31,9 +31,9 @@ pub(crate) struct Engine {
 }
 
 impl Engine {
-    pub(crate) fn read(file: &Container, kernel: Kernel) -> Result<Self, Error> {
+    pub(crate) fn read(file: &Sections, kernel: Kernel) -> Result<Self, Error> {
         let mut layers = Vec::new();
-        for (kind, section) in &file.sections {
+        for (kind, section) in file {
             let name = || format!("layer {}", layers.len() + 1);
             layers.push(match *kind {
                 kind::FAST_LAYER => {
@@ -48,7 +48,8 @@ impl Engine {
                 return Err(Error::damaged(format!("it has more than {MAX_LAYERS} layers")));
             }
         }
-        let pool = file.find(kind::POOL).ok_or_else(|| Error::damaged("it has no pool"))?;
+        let pool =
+            container::find(file, kind::POOL).ok_or_else(|| Error::damaged("it has no pool"))?;
         let pool = Pool::read(&mut Reader::new(pool, "the pool"))?;
         let counts = Counts::read(file, &layers, &pool)?;
         let (get, quick_rank) =

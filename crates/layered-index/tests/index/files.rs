@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use crate::{PROFILES, build, build_ranked, check, history};
 
 /// Makes both checksums match, as the format page defines them.
-fn reseal(file: &mut [u8]) {
+pub(crate) fn reseal(file: &mut [u8]) {
     let count = u32::from_le_bytes(file[20..24].try_into().unwrap()) as usize;
     let body = (40 + 24 * count).min(file.len());
     let checksum = xxh3_64(&file[body..]);
@@ -81,7 +81,7 @@ fn foreign_and_newer_files_are_named() {
         Index::from_bytes(file).unwrap_err()
     };
     assert!(matches!(open(|file| file[0] = b'>'), Error::NotAnIndex));
-    assert!(matches!(open(|file| file[16] = 2), Error::NewerVersion(2)));
+    assert!(matches!(open(|file| file[16] = 3), Error::NewerVersion(3)));
     assert!(matches!(open(|file| file[40] = 99), Error::NewerSection(99)));
     assert!(matches!(Index::from_bytes(Vec::new()), Err(Error::NotAnIndex)));
 }

@@ -1,9 +1,11 @@
 //! The index against the plain text, and against bad files.
 
 mod files;
+mod pages;
 mod plans;
 mod queries;
 mod rank;
+mod streams;
 
 use grammar_core::Grammar;
 use layered_index::{BuildOptions, Error, Index, Kernel, Profile, Target};

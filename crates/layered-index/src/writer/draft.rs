@@ -1,0 +1,118 @@
+//! The text of one segment while it arrives.
+//!
+//! It starts as a greedy parse into long copies, which is quick and takes little more memory than
+//! the distinct content. That is all that a log or a few genomes need. Only text that turns out to
+//! repeat many times over is worth a grammar, from which the planner gets far fewer phrases.
+
+use std::mem;
+
+use grammar_compress::Compressor;
+use greedy_parse::MAX_KEPT;
+use page_codec::letters::Source;
+
+use super::parse::Parse;
+use crate::build::Order;
+use crate::error::Error;
+use crate::options::{BuildOptions, Profile, Target};
+use crate::plan::{Layout, Spelled};
+
+/// The text comes in batches of this many bytes, but for the last.
+pub(super) const BATCH: usize = 1 << 20;
+
+/// The bytes at the peak of a build for each letter and each phrase of a parse.
+const PARSED_LETTER: u64 = 5;
+const PARSED_PHRASE: u64 = 128;
+/// The same for each letter that a parse keeps, if a grammar is made.
+const GRAMMAR_LETTER: u64 = 12;
+
+/// A text that is this many times longer than what its parse keeps gets a grammar.
+const DEEP: u64 = 8;
+
+enum Form {
+    Parse(Parse),
+    Grammar(Compressor),
+}
+
+pub(super) struct Draft {
+    form: Form,
+    length: u64,
+    /// The memory for it.
+    room: u64,
+    /// Whether a grammar is needed whatever the text is like.
+    needs_grammar: bool,
+}
+
+impl Draft {
+    pub(super) fn new(options: &BuildOptions, room: u64) -> Self {
+        let form = match options.must_be_flat() {
+            true => Form::Grammar(Compressor::new()),
+            false => Form::Parse(Parse::new(options.target != Target::Profile(Profile::Balanced))),
+        };
+        Self { form, length: 0, room, needs_grammar: matches!(options.target, Target::Budget(_)) }
+    }
+
+    pub(super) fn push(&mut self, batch: &[u8]) -> Result<(), Error> {
+        self.length += batch.len() as u64;
+        match &mut self.form {
+            Form::Grammar(compressor) => compressor.push(batch).map_err(Error::from_compressor)?,
+            Form::Parse(parse) => {
+                parse.push(batch)?;
+                let is_deep = self.length / DEEP > parse.kept();
+                if is_deep && 2 * grammar_memory(parse.kept(), self.length) <= self.room {
+                    let parse = mem::replace(parse, Parse::new(false));
+                    self.form = Form::Grammar(replay(&parse.finish())?);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether another batch might take it past its memory.
+    pub(super) fn is_full(&self) -> bool {
+        let next = BATCH as u64;
+        let peak = match &self.form {
+            _ if self.length == 0 => 0,
+            Form::Grammar(compressor) => compressor.peak_memory() + GRAMMAR_LETTER * next,
+            Form::Parse(parse) => {
+                let kept = parse.kept() + next;
+                let grammar =
+                    if self.needs_grammar { grammar_memory(kept, self.length) } else { 0 };
+                // Past its reach the parser finds no copies, which only an unlimited build accepts.
+                if kept > MAX_KEPT as u64 && self.room < u64::MAX / 2 {
+                    return true;
+                }
+                PARSED_LETTER * kept + PARSED_PHRASE * parse.phrases() + grammar
+            }
+        };
+        peak > self.room
+    }
+
+    /// The file of the segment.
+    pub(super) fn finish(self, options: &BuildOptions, target: Target) -> Result<Vec<u8>, Error> {
+        let order = Order { options, target, parse: None };
+        let (compressor, parse) = match (self.form, target) {
+            (Form::Grammar(compressor), _) => (compressor, None),
+            (Form::Parse(parse), Target::Profile(profile)) if !options.must_be_flat() => {
+                return order.pages(parse.finish(), profile);
+            }
+            (Form::Parse(parse), _) => {
+                let parse = parse.finish();
+                (replay(&parse)?, Some(parse).filter(|_| !options.must_be_flat()))
+            }
+        };
+        let grammar = compressor.finish().map_err(Error::from_compressor)?;
+        Order { parse: parse.as_ref(), ..order }.build(&grammar)
+    }
+}
+
+fn grammar_memory(kept: u64, length: u64) -> u64 {
+    GRAMMAR_LETTER * kept + (8 * length).min(80 << 20)
+}
+
+fn replay(parse: &Layout) -> Result<Compressor, Error> {
+    let (text, mut compressor) = (Spelled::new(parse), Compressor::new());
+    for start in (0..text.length()).step_by(BATCH) {
+        compressor.push(&text.part(start..start + BATCH as u64)).map_err(Error::from_compressor)?;
+    }
+    Ok(compressor)
+}

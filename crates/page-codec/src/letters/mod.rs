@@ -1,0 +1,91 @@
+//! Pages of letters. Each takes the smallest of three codings: Zstandard with a dictionary that all
+//! pages share, two bits a letter, or none.
+
+mod encoder;
+mod two_bit;
+
+use std::cell::RefCell;
+
+use zstd::zstd_safe::{DCtx, DDict};
+
+use crate::{Book, Damaged, Page};
+pub use encoder::{Effort, Source, estimate, write};
+
+/// The most letters that a page can have.
+pub const MAX_PAGE: usize = 1 << 20;
+const MAX_DICTIONARY: usize = 1 << 20;
+
+const PLAIN: u8 = 0;
+const ZSTD: u8 = 1;
+const TWO_BIT: u8 = 2;
+
+thread_local! {
+    /// Making a context takes as long as decoding a small page.
+    static CONTEXT: RefCell<DCtx<'static>> = RefCell::new(DCtx::create());
+}
+
+/// The number of letters of a page, which is at most [`MAX_PAGE`].
+pub fn page_length(page: &Page) -> Result<usize, Damaged> {
+    let length = usize::try_from(page.span.end - page.span.start).ok();
+    length.filter(|&length| length <= MAX_PAGE).ok_or(Damaged::PAGE)
+}
+
+/// What the pages of one book share.
+pub struct Decoder {
+    dictionary: Option<DDict<'static>>,
+}
+
+impl Decoder {
+    /// Reads the preface.
+    pub fn read(book: &Book<impl AsRef<[u8]>>) -> Result<Self, Damaged> {
+        let read = |frame: &[u8]| {
+            let size = zstd::zstd_safe::get_frame_content_size(frame).ok()??;
+            let mut bytes = vec![0; usize::try_from(size).ok().filter(|&s| s <= MAX_DICTIONARY)?];
+            Self { dictionary: None }.decompress(frame, &mut bytes)?;
+            DDict::try_create(&bytes)
+        };
+        let dictionary = match book.preface()? {
+            [] => None,
+            frame => Some(read(frame).ok_or(Damaged::PREFACE)?),
+        };
+        Ok(Self { dictionary })
+    }
+
+    /// The bytes that this holds.
+    pub fn memory(&self) -> usize {
+        self.dictionary.as_ref().map_or(0, DDict::sizeof)
+    }
+
+    /// Fills `out`, which must be as long as the page, with its letters.
+    pub fn decode(
+        &self,
+        book: &Book<impl AsRef<[u8]>>,
+        page: &Page,
+        out: &mut [u8],
+    ) -> Result<(), Damaged> {
+        let decoded = match book.content(page)? {
+            _ if out.len() != page_length(page)? => None,
+            [PLAIN, letters @ ..] => {
+                (letters.len() == out.len()).then(|| out.copy_from_slice(letters))
+            }
+            [ZSTD, frame @ ..] => self.decompress(frame, out),
+            [TWO_BIT, codes @ ..] => two_bit::decode(codes, out),
+            _ => None,
+        };
+        decoded.ok_or(Damaged::PAGE)
+    }
+
+    fn decompress(&self, frame: &[u8], out: &mut [u8]) -> Option<()> {
+        let size = CONTEXT.with_borrow_mut(|context| match &self.dictionary {
+            Some(dictionary) => context.decompress_using_ddict(out, frame, dictionary),
+            None => context.decompress(out, frame),
+        });
+        (size == Ok(out.len())).then_some(())
+    }
+}
+
+impl std::fmt::Debug for Decoder {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Decoder").field("memory", &self.memory()).finish()
+    }
+}
