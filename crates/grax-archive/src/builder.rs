@@ -5,17 +5,16 @@ use std::io::{self, BufRead, Read};
 use std::{fmt, mem};
 
 use layered_index::{BuildOptions, Writer};
-use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::fasta::{HEAD_BYTES, Parser};
-use crate::format::kind;
-use crate::format::table::TableWriter;
+use crate::format::{chained_hasher, kind};
 use crate::oddity::Oddity;
 use crate::parts::Parts;
+use crate::text::Text;
 use crate::{Archive, Error, Folder, Link, Origin, name};
 
 /// A reader that holds a whole file is still taken in pieces, which bounds the copy of its bases.
-const PIECE_BYTES: usize = 4 << 20;
+const PIECE_BYTES: usize = 1 << 20;
 
 /// How an input becomes records.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,14 +29,16 @@ pub enum Format {
 
 /// Collects inputs for an [`Archive`].
 ///
-/// Memory follows the distinct content, plus about 20 bytes for each record. The archive depends
+/// Memory is that of the index's [`Writer`], plus [`Builder::table_bytes`]. The archive depends
 /// only on the names and bytes of the inputs, and not on how their readers split them.
+///
+/// A failed read of an input is [`Error::Io`], and a failed write of the archive [`Error::Index`].
 pub struct Builder {
+    text: Text,
     parts: Parts,
-    files: TableWriter<3>,
-    input_bytes: u64,
-    /// The hash of all input. It is that of the text, and not kept, until some input is FASTA.
-    input_hash: Option<Xxh3Default>,
+    /// Those of the archive that is being extended.
+    earlier_records: u64,
+    earlier_bytes: u64,
     oddity: Option<Oddity>,
     has_failed: bool,
 }
@@ -59,9 +60,50 @@ impl Builder {
     /// A builder that keeps to the memory limit of `options`, which [`Builder::finish`] must be
     /// given too. It writes the archive to `file` as it goes; see [`Writer::new`].
     pub fn with_options(options: &BuildOptions, file: Option<File>) -> Result<Self, Error> {
-        let parts = Parts::new(Writer::new(options, file)?);
-        let (files, input_bytes, input_hash, oddity, has_failed) = Default::default();
-        Ok(Self { parts, files, input_bytes, input_hash, oddity, has_failed })
+        Ok(Self::of(Writer::new(options, file).map_err(Error::Index)?, Parts::default()))
+    }
+
+    /// As [`Builder::with_options`], but starting with the inputs of `archive`, of any format.
+    ///
+    /// With the options of [`Index::build_options`](layered_index::Index::build_options), the result
+    /// is the archive that one build of all inputs gives. The last segment of the index is compressed
+    /// anew, and the others are copied. `options` must bring any sections of the caller's own again.
+    ///
+    /// ```
+    /// use grax_archive::{Builder, Format};
+    ///
+    /// let mut builder = Builder::new();
+    /// builder.add_file("monday.log", Format::Raw, &b"started\n"[..])?;
+    /// let archive = builder.finish(&Default::default())?;
+    ///
+    /// let options = archive.index().build_options();
+    /// let mut builder = Builder::extending(&archive, &options, None)?;
+    /// builder.add_file("tuesday.log", Format::Raw, &b"stopped\n"[..])?;
+    /// assert_eq!(builder.finish(&options)?.index().extract(0, 16)?, b"started\nstopped\n");
+    /// # Ok::<(), grax_archive::Error>(())
+    /// ```
+    pub fn extending(
+        archive: &Archive,
+        options: &BuildOptions,
+        file: Option<File>,
+    ) -> Result<Self, Error> {
+        let index = archive.index();
+        index.section(kind::RECORDS).ok_or(Error::NotExtensible)?;
+        let is_kept = |kind: &u32| {
+            kind::KNOWN.contains(kind) || options.sections.iter().any(|s| s.0 == *kind)
+        };
+        if let Some(kind) = index.section_kinds().find(|kind| !is_kept(kind)) {
+            return Err(Error::UnknownSection(kind));
+        }
+        // This checks the whole file, so that no damage to the tables gets a new checksum.
+        let writer = Writer::extending(index, options, file).map_err(Error::Index)?;
+        Ok(Self::of(writer, Parts::of(archive)?))
+    }
+
+    fn of(writer: Writer, parts: Parts) -> Self {
+        let (earlier_records, earlier_bytes) = (parts.records.len(), parts.input_bytes);
+        let text = Text::new(writer);
+        Self { text, parts, earlier_records, earlier_bytes, oddity: None, has_failed: false }
     }
 
     /// Reads one input to its end. After an error, every later call fails too.
@@ -81,38 +123,45 @@ impl Builder {
             Format::Raw => self.add_raw(name, &mut reader)?,
             Format::Fasta => self.add_fasta(&mut reader)?,
         }
-        let Parts { records, layout, .. } = &self.parts;
-        self.files.push(name, [records.len(), layout.len(), self.input_bytes])?;
+        let Parts { records, files, layout, input_bytes, .. } = &mut self.parts;
+        files.push(name, [records.len(), layout.len(), *input_bytes])?;
         self.has_failed = false;
         Ok(())
     }
 
     fn add_raw(&mut self, name: &[u8], reader: &mut dyn BufRead) -> Result<(), Error> {
-        self.input_bytes += for_each_piece(reader, |piece| {
-            self.input_hash.iter_mut().for_each(|hash| hash.update(piece));
-            self.parts.append(piece)
+        let mut hasher = self.parts.input_hash.map(|hash| chained_hasher(Some(hash)));
+        self.parts.input_bytes += for_each_piece(reader, |piece| {
+            hasher.iter_mut().for_each(|hasher| hasher.update(piece));
+            self.parts.count(piece);
+            self.text.push(piece)
         })?;
+        self.parts.input_hash = hasher.map(|hasher| hasher.digest());
         self.parts.records.push(name, [self.parts.length])
     }
 
     fn add_fasta(&mut self, reader: &mut dyn BufRead) -> Result<(), Error> {
-        let hash = self.input_hash.get_or_insert_with(|| self.parts.text_hash.clone());
-        let mut head = Vec::new();
+        let (mut hasher, mut head) = (chained_hasher(self.parts.input_hash), Vec::new());
         let has_more = reader.take(HEAD_BYTES).read_to_end(&mut head)? as u64 == HEAD_BYTES;
         // A terminal would wait for its end of input a second time.
         let rest = reader.take(if has_more { u64::MAX } else { 0 });
         let mut parser = Parser::new(&mut self.parts, &head)?;
-        self.input_bytes += for_each_piece(&mut head.chain(rest), |piece| {
-            hash.update(piece);
-            parser.push(piece)
+        let size = for_each_piece(&mut head.chain(rest), |piece| {
+            let (hasher, parser) = (&mut hasher, &mut parser);
+            self.text.push_parsed(piece.len(), move || {
+                hasher.update(piece);
+                Parser::push(parser, piece)
+            })
         })?;
         self.oddity = parser.finish()?;
+        self.parts.input_bytes += size;
+        self.parts.input_hash = Some(hasher.digest());
         Ok(())
     }
 
     /// Notes what the input that was added last had been. Only the first call for it counts.
     pub fn set_origin(&mut self, origin: Origin) {
-        if let Some(last) = self.files.len().checked_sub(1) {
+        if let Some(last) = self.parts.files.len().checked_sub(1) {
             self.parts.tree.set_origin(last, origin);
         }
     }
@@ -141,16 +190,23 @@ impl Builder {
         self.oddity.as_ref()
     }
 
-    /// The bytes of all inputs so far.
+    /// The bytes of all inputs that this builder has read.
     pub fn input_bytes(&self) -> u64 {
-        self.input_bytes
+        self.parts.input_bytes - self.earlier_bytes
     }
 
-    /// For each name that several records have, the number of the first of them.
+    /// About the memory for names, descriptions, layout and case, which no limit bounds: 24 bytes
+    /// for each record and file, and three times what those take in the archive.
+    pub fn table_bytes(&self) -> u64 {
+        self.parts.memory()
+    }
+
+    /// For each name that several records have, the number of the first of them. One of them must
+    /// be among those that this builder has read.
     ///
     /// Names are compared by their 64-bit hashes here, which is enough for a warning.
     pub fn repeated_names(&self) -> Vec<u64> {
-        self.parts.records.repeats()
+        self.parts.records.repeats(self.earlier_records)
     }
 
     /// Compresses and indexes the text on the current rayon pool.
@@ -163,24 +219,15 @@ impl Builder {
         if let Some((kind, _)) = options.sections.iter().find(|s| kind::RESERVED.contains(&s.0)) {
             return Err(layered_index::Error::SectionKind(*kind).into());
         }
-        let Parts { text, records, layout, case, newlines, tree, .. } = self.parts;
         let mut options = options.clone();
-        options.sections.push((kind::RECORDS, records.append_to(Vec::new())?));
-        options.sections.extend(newlines.finish().map(|lines| (kind::LINES, lines)));
-        options.sections.extend(tree.encode()?.map(|tree| (kind::TREE, tree)));
-        // Without FASTA, the records are the files.
-        if let Some(hash) = self.input_hash {
-            let files = self.files.append_to(hash.digest().to_le_bytes().into())?;
-            options.sections.extend([(kind::FILES, files), (kind::LAYOUT, layout.finish()?)]);
-            options.sections.extend(case.finish()?.map(|case| (kind::CASE, case)));
-        }
-        Archive::new(text.finish(&options)?)
+        options.sections.extend(self.parts.into_sections()?);
+        Archive::new(self.text.finish(&options)?)
     }
 }
 
 impl fmt::Debug for Builder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Builder").field("input_bytes", &self.input_bytes).finish_non_exhaustive()
+        f.debug_struct("Builder").field("input_bytes", &self.input_bytes()).finish_non_exhaustive()
     }
 }
 

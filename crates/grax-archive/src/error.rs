@@ -33,6 +33,12 @@ pub enum Error {
     /// The builder was used after it had failed, when it holds only part of an input.
     #[error("an earlier input failed, so the archive would be incomplete")]
     Incomplete,
+    /// An index that was not built from inputs cannot be given more.
+    #[error("this is the index of a grammar, to which no input can be added")]
+    NotExtensible,
+    /// The archive has a section of this kind, which a longer one would lose.
+    #[error("nothing can be added, as its section of kind {0} is unknown and would be lost")]
+    UnknownSection(u32),
     /// No record has this name.
     #[error("no record is named `{}`", Escaped(.0))]
     UnknownRecord(Vec<u8>),

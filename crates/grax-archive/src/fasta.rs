@@ -74,15 +74,16 @@ impl<'a> Parser<'a> {
         })
     }
 
-    pub(crate) fn push(&mut self, mut bytes: &[u8]) -> Result<(), Error> {
+    /// Returns the bases of this piece, which the caller must take.
+    pub(crate) fn push(&mut self, mut bytes: &[u8]) -> Result<&mut Vec<u8>, Error> {
         self.from_mark = usize::MAX;
+        self.bases.reserve_exact(bytes.len());
         while !bytes.is_empty() {
             bytes = &bytes[self.advance(bytes)?..];
         }
         self.parts.case.fold(self.parts.length, &mut self.bases)?;
-        self.parts.append(&self.bases)?;
-        self.bases.clear();
-        Ok(())
+        self.parts.count(&self.bases);
+        Ok(&mut self.bases)
     }
 
     /// Returns the oddity that matters most: one that changes a record comes before skipped text.

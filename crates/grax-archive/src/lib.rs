@@ -27,7 +27,7 @@
 //!
 //! # Limits
 //!
-//! An archive cannot be changed. It has at most [`MAX_RECORDS`] records, with names of at most
+//! An archive cannot be changed, but [`Builder::extending`] makes a longer one. It has at most [`MAX_RECORDS`] records, with names of at most
 //! [`MAX_NAME_BYTES`] bytes, and a FASTA file's first header must start within 16 MiB. Records,
 //! lines and descriptions may have any length. The times and owners of files are not
 //! kept. Inputs are taken as they are; `grax-input` walks folders and decompresses.
@@ -51,11 +51,14 @@ mod name;
 mod oddity;
 mod packing;
 mod parts;
+mod pass;
 mod region;
 mod restore;
 mod sample;
 mod select;
+mod text;
 mod unread;
+mod verify;
 mod widths;
 mod windows;
 

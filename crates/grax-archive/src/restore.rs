@@ -1,13 +1,12 @@
-//! Giving the input back byte for byte, and checking that this works.
+//! Giving the input back byte for byte.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{BufWriter, Write};
 use std::ops::Range;
-
-use xxhash_rust::xxh3::Xxh3Default;
 
 use crate::extract::BLOCK;
 use crate::format::layout::{Step, Steps};
 use crate::format::table::Cursor;
+use crate::pass::Pass;
 use crate::{Archive, Error, InputFile, Record};
 
 pub(crate) const MISFIT: Error =
@@ -49,72 +48,31 @@ impl Archive {
                 open = Some(file);
             }
         }
-        Ok(restorer.out.flush()?)
-    }
-
-    /// Checks the index as [`Index::verify`](layered_index::Index::verify) does, that every name
-    /// can be found, and that [`Archive::write_input`] gives bytes with the input's checksum.
-    pub fn verify(&self) -> Result<(), Error> {
-        self.index().verify()?;
-        self.verify_lines()?;
-        self.tree()?;
-        if self.record_table()?.verify()? != [self.index().len()] {
-            return Err(Error::Damaged("the records do not add up to the text"));
-        }
-        let Some((checksum, files)) = self.file_table()? else {
-            // The input is the text, which the index has checked.
-            let has_strays = self.case()?.is_some() || self.steps()?.len > 0;
-            return if has_strays { Err(Error::Damaged("it has no files")) } else { Ok(()) };
-        };
-        if files.verify()?[..2] != [self.record_count(), self.steps()?.len] {
-            return Err(Error::Damaged("the files do not add up to the records and the layout"));
-        }
-        let mut hash = Hash(Xxh3Default::new());
-        self.write_input(&mut hash)?;
-        match hash.0.digest() == checksum {
-            true => Ok(()),
-            false => Err(Error::Damaged("the restored input does not match its checksum")),
-        }
-    }
-}
-
-struct Hash(Xxh3Default);
-
-impl Write for Hash {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.update(bytes);
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+        restorer.flushed().map(drop)
     }
 }
 
 /// Follows the steps of files. It keeps its blocks between them, as neighbours share those.
-struct Restorer<'a> {
+pub(crate) struct Restorer<'a, W: Write> {
     archive: &'a Archive,
     records: Cursor<'a, 1>,
     steps: Steps<'a>,
-    /// Some of the text, and where that starts.
-    window: Vec<u8>,
-    window_start: u64,
+    text: Pass<'a>,
     /// What the current record still has of the text.
     rest: Range<u64>,
     /// The bytes that the current file still lacks.
     lacking: u64,
     last_byte: u8,
-    out: BufWriter<&'a mut dyn Write>,
+    out: BufWriter<W>,
 }
 
-impl<'a> Restorer<'a> {
-    fn new(archive: &'a Archive, out: &'a mut dyn Write) -> Result<Self, Error> {
+impl<'a, W: Write> Restorer<'a, W> {
+    pub(crate) fn new(archive: &'a Archive, out: W) -> Result<Self, Error> {
         Ok(Self {
             archive,
             records: archive.record_table()?.cursor(),
             steps: archive.steps()?,
-            window: Vec::new(),
-            window_start: 0,
+            text: Pass::new(archive),
             rest: 0..0,
             lacking: 0,
             last_byte: 0,
@@ -122,7 +80,13 @@ impl<'a> Restorer<'a> {
         })
     }
 
-    fn file(&mut self, file: &InputFile) -> Result<(), Error> {
+    /// The output, once it has all that was restored.
+    pub(crate) fn flushed(&mut self) -> Result<&mut W, Error> {
+        self.out.flush()?;
+        Ok(self.out.get_mut())
+    }
+
+    pub(crate) fn file(&mut self, file: &InputFile) -> Result<(), Error> {
         let (mut records, mut text) = (file.records.clone(), Vec::new());
         (self.lacking, self.steps.span) = (file.size, file.layout.clone());
         if self.steps.span.is_empty() && !records.is_empty() {
@@ -172,14 +136,9 @@ impl<'a> Restorer<'a> {
         }
         let end = self.rest.start + width;
         while self.rest.start < end {
-            let position = self.rest.start;
-            if position.wrapping_sub(self.window_start) >= self.window.len() as u64 {
-                self.window.resize(BLOCK.min(self.archive.index().len() - position) as usize, 0);
-                self.archive.text_into(position, &mut self.window)?;
-                self.window_start = position;
-            }
-            let ahead = &self.window[(position - self.window_start) as usize..];
-            let count = (end - position).min(ahead.len() as u64);
+            let wanted = end - self.rest.start;
+            let ahead = self.text.at(self.rest.start, wanted + self.lacking)?;
+            let count = wanted.min(ahead.len() as u64);
             self.out.write_all(&ahead[..count as usize])?;
             self.last_byte = ahead[count as usize - 1];
             self.rest.start += count;

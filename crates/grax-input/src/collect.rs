@@ -26,7 +26,7 @@ pub(crate) fn read(
     job.progress().stage = Stage::Reading;
     let mut unread = UnreadFiles::default();
     let mut decompressed = 0;
-    let mut feed = Feed::start(entries, options.format, 64 << 20, job)?;
+    let mut feed = Feed::start(entries, options.format, options.memory() / 32, job)?;
     for (number, entry) in entries.iter().enumerate() {
         let (source, bytes) = feed.next(number, entry)?;
         source.warning.into_iter().for_each(|warning| job.warn(warning));
@@ -35,6 +35,7 @@ pub(crate) fn read(
         match builder.add_file(bytes_of(&entry.path), format, bytes) {
             Ok(()) => {}
             Err(grax_archive::Error::Io(cause)) => return Err(Error::Read { path: path(), cause }),
+            Err(cause @ grax_archive::Error::Index(_)) => return Err(cannot_index(entries, cause)),
             Err(cause) => return Err(Error::Content { path: path(), cause }),
         }
         builder.set_origin(source.origin);
@@ -59,6 +60,9 @@ pub(crate) fn index(
 ) -> Result<Archive, Error> {
     job.check()?;
     job.progress().stage = Stage::Indexing;
+    if builder.table_bytes() > options.memory() / 8 {
+        job.warn(Warning::LargeTables(builder.table_bytes()));
+    }
     let repeated = builder.repeated_names();
     let finish = || {
         let archive = builder.finish(&options.index)?;
@@ -68,10 +72,7 @@ pub(crate) fn index(
         }
         Ok(archive)
     };
-    let archive = finish().map_err(|cause| match entries {
-        [entry] => Error::Index { inputs: name(&entry.path), cause },
-        _ => Error::Index { inputs: format!("{} inputs", entries.len()), cause },
-    })?;
+    let archive = finish().map_err(|cause| cannot_index(entries, cause))?;
     if let Some(more @ 1..) = repeated.len().checked_sub(SHOWN) {
         job.warn(Warning::MoreDuplicateNames(more as u64));
     }
@@ -79,6 +80,13 @@ pub(crate) fn index(
         job.warn(Warning::RankOfFasta);
     }
     Ok(archive)
+}
+
+fn cannot_index(entries: &[Entry], cause: grax_archive::Error) -> Error {
+    match entries {
+        [entry] => Error::Index { inputs: name(&entry.path), cause },
+        _ => Error::Index { inputs: format!("{} inputs", entries.len()), cause },
+    }
 }
 
 /// Whether `ranked` singles out a byte that FASTA loses on its way into the text.

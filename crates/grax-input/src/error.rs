@@ -3,7 +3,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use grax_write::output_name;
+use grax_write::{Draft, output_name};
+use layered_index::LEAST_BUILD_MEMORY;
 
 use crate::name::name;
 
@@ -49,6 +50,26 @@ pub enum Error {
         /// What went wrong.
         cause: grax_archive::Error,
     },
+    /// The archive cannot be started or added to.
+    #[error("{}: {cause}", output_name(.path))]
+    Archive {
+        /// The archive.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: grax_archive::Error,
+    },
+    /// Another program replaced the archive while inputs were being added to it.
+    #[error("{}: this file was replaced meanwhile, so nothing was added; add again", name(.0))]
+    Replaced(PathBuf),
+    /// The archive to add to is `-`.
+    #[error("only an index in a file can be added to")]
+    AddToStream,
+    /// The memory limit is this many bytes, with which no build works.
+    #[error("--memory is {0} bytes, and a build needs at least {least}M", least = LEAST_BUILD_MEMORY >> 20)]
+    TooLittleMemory(u64),
+    /// The system refused memory, which led to this error.
+    #[error("{0}; the system refused more memory, so try a smaller --memory")]
+    OutOfMemory(Box<Error>),
     /// The output cannot be written. The message has its name.
     #[error(transparent)]
     Write(io::Error),
@@ -99,13 +120,42 @@ impl Error {
     pub fn io_error(&self) -> Option<&io::Error> {
         match self {
             Self::Read { cause, .. } | Self::Line { cause, .. } | Self::Write(cause) => Some(cause),
+            Self::OutOfMemory(error) => error.io_error(),
             _ => None,
         }
     }
 
     /// Whether the arguments are wrong, whatever the files hold.
     pub fn is_usage(&self) -> bool {
-        matches!(self, Self::OutputIsTerminal | Self::StdinTwice | Self::Glob { .. })
+        use Error::{AddToStream, Glob, OutputIsTerminal, StdinTwice, TooLittleMemory};
+        matches!(
+            self,
+            OutputIsTerminal | StdinTwice | Glob { .. } | AddToStream | TooLittleMemory(_)
+        )
+    }
+
+    /// Blames the memory or the disk, where indexing has failed for lack of those.
+    pub(crate) fn with_real_cause(self, draft: Option<&Draft>) -> Self {
+        use grax_archive::Error::{Index, Io};
+        let (cause, is_of_index) = match &self {
+            Self::Read { cause, .. } => (cause, false),
+            Self::Index { cause, .. } | Self::Archive { cause, .. } => match cause {
+                Io(cause) | Index(layered_index::Error::Io(cause)) => (cause, true),
+                Index(layered_index::Error::TooLarge(_)) => return Self::OutOfMemory(self.into()),
+                _ => return self,
+            },
+            _ => return self,
+        };
+        // zstd's errors have only a text.
+        let lacks_memory = cause.kind() == io::ErrorKind::OutOfMemory
+            || cause.to_string().contains("not enough memory");
+        match (cause.raw_os_error().filter(|_| is_of_index), draft) {
+            _ if lacks_memory => Self::OutOfMemory(self.into()),
+            (Some(code), Some(draft)) => {
+                Self::Write(draft.explain(io::Error::from_raw_os_error(code)))
+            }
+            _ => self,
+        }
     }
 
     pub(crate) fn reading(path: &Path) -> impl Fn(io::Error) -> Self {

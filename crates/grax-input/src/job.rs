@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -33,6 +33,8 @@ pub enum Stage {
     /// Walking the folders.
     #[default]
     Listing,
+    /// Reading back the archive that is added to.
+    Reopening,
     /// Reading and compressing the inputs.
     Reading,
     /// Making the index.
@@ -53,6 +55,8 @@ pub(crate) struct Job {
 struct Shared {
     progress: Mutex<Progress>,
     is_cancelled: AtomicBool,
+    /// The memory that the system had at the start, if that is less than the limit. Otherwise 0.
+    scarce_memory: AtomicU64,
 }
 
 impl Job {
@@ -68,6 +72,23 @@ impl Job {
     pub(crate) fn check(&self) -> Result<(), Error> {
         let is_cancelled = self.shared.is_cancelled.load(Ordering::Relaxed);
         if is_cancelled { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    /// From now on, warns once the build seems set to take more than the system has.
+    ///
+    /// Linux and its containers grant such memory, and then kill without a word.
+    pub(crate) fn watch_memory(&self, limit: u64) {
+        let scarce = Some(memory_guard::available()).filter(|&available| available < limit);
+        self.shared.scarce_memory.store(scarce.unwrap_or(0), Ordering::Relaxed);
+    }
+
+    fn check_memory(&self) {
+        let had = self.shared.scarce_memory.load(Ordering::Relaxed);
+        // Finishing a segment takes several times the memory of collecting it.
+        if had > 0 && memory_guard::available() < had - had / 4 {
+            self.shared.scarce_memory.store(0, Ordering::Relaxed);
+            self.warn(Warning::ScarceMemory(had));
+        }
     }
 
     /// A reader whose bytes count as progress, and that fails once the build is cancelled.
@@ -92,7 +113,8 @@ impl<R: Read> Read for Watched<R> {
 
 /// Runs `work` in a new rayon pool, and the callbacks on this thread.
 ///
-/// Cancelling does not wait for the work, which may be stalled on a pipe. So `work` must not write.
+/// Cancelling does not wait for the work, which may be stalled on a pipe. So `work` must not
+/// put an output in place.
 pub(crate) fn run<T: Send + 'static>(
     threads: Option<NonZeroUsize>,
     work: impl FnOnce(&Job) -> Result<T, Error> + Send + 'static,
@@ -124,6 +146,7 @@ pub(crate) fn run<T: Send + 'static>(
         if Instant::now() >= due {
             let progress = *job.progress();
             report(progress)?;
+            job.check_memory();
             due = Instant::now() + TICK;
         }
         match events.recv_timeout(due.saturating_duration_since(Instant::now())) {

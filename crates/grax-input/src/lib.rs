@@ -1,7 +1,7 @@
 //! Builds an archive from files, folders and pipes, as `grax build` does.
 //!
 //! [`build`] walks folders, decompresses, recognises FASTA, and writes the archive so that no failure
-//! harms an input or an earlier file.
+//! harms an input or an earlier file. [`add`] does the same with more inputs for an archive that exists.
 //!
 //! ```
 //! use std::ops::ControlFlow;
@@ -34,6 +34,7 @@ mod input;
 mod job;
 mod lines;
 mod list;
+mod lock;
 mod name;
 mod options;
 mod order;
@@ -43,7 +44,7 @@ mod tree;
 mod walk;
 mod warning;
 
-pub use build::{Built, build};
+pub use build::{Built, add, build};
 pub use error::Error;
 pub use grax_write::is_dash;
 pub use input::Input;

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroUsize;
 
-use layered_index::BuildOptions;
+use layered_index::{BuildOptions, DEFAULT_BUILD_MEMORY};
 
 /// How the bytes of each input are taken.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,7 +29,7 @@ pub enum Sort {
     Natural,
 }
 
-/// The settings of [`build`](crate::build). Start from the default and set fields.
+/// The settings of [`build`](crate::build) and [`add`](crate::add). Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
@@ -47,4 +47,10 @@ pub struct Options {
     pub force: bool,
     /// How many threads compress and index; by default, one a core. The archive is the same for any.
     pub threads: Option<NonZeroUsize>,
+}
+
+impl Options {
+    pub(crate) fn memory(&self) -> u64 {
+        self.index.memory.unwrap_or(DEFAULT_BUILD_MEMORY)
+    }
 }

@@ -49,6 +49,12 @@ pub enum Warning {
     MoreDuplicateNames(u64),
     /// Rank was asked for a byte that the text of FASTA does not have.
     RankOfFasta,
+    /// Another program is adding to this archive, and this one waits for it.
+    Waiting(PathBuf),
+    /// The archive's tables take about this many bytes, which the memory limit does not bound.
+    LargeTables(u64),
+    /// The build is filling the memory of a system that had only this much, less than the limit.
+    ScarceMemory(u64),
 }
 
 /// Why something in a folder is left out.
@@ -94,6 +100,17 @@ impl fmt::Display for Warning {
             Self::MoreDuplicateNames(count) => {
                 write!(f, "and {count} more duplicate name{}", plural(*count))
             }
+            Self::Waiting(path) => write!(f, "{}: waiting for another `grax add`", name(path)),
+            Self::LargeTables(bytes) => write!(
+                f,
+                "the names, descriptions and letter case take about {}M on top of --memory",
+                bytes >> 20
+            ),
+            Self::ScarceMemory(bytes) => write!(
+                f,
+                "the system has only {}M for this build; if it is killed, give a smaller --memory",
+                bytes >> 20
+            ),
             Self::RankOfFasta => f.write_str(
                 "--rank sees only the bases of FASTA, in upper case and without line ends",
             ),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use layered_index::Index;
 
-use crate::args::{UsageError, spell_byte};
+use crate::args::{self, UsageError, spell_byte};
 use crate::input::{self, Input, is_dash};
 use crate::output;
 use crate::report::count;
@@ -15,14 +15,23 @@ pub(crate) struct IndexArgs {
     /// A file that `grax build` wrote, or - for standard input
     #[arg(value_name = "INDEX")]
     pub(crate) index: PathBuf,
-    /// Skip the checksums, so that a very large index opens at once
+    /// Skip the checksums, so that a very large flat index opens at once
     #[arg(long)]
     no_verify: bool,
+    #[command(flatten)]
+    memory: ReadMemory,
+}
+
+#[derive(Clone, Copy, clap::Args)]
+pub(crate) struct ReadMemory {
+    /// Keep at most SIZE of decoded pages; the index expands only if it fits [default: 256M]
+    #[arg(long, value_name = "SIZE", value_parser = args::size)]
+    memory: Option<u64>,
 }
 
 impl IndexArgs {
     pub(crate) fn open(&self) -> Result<IndexFile> {
-        IndexFile::open(&self.index, !self.no_verify)
+        IndexFile::open(&self.index, !self.no_verify, self.memory)
     }
 
     /// Opens the index for a command that reads standard input unless numbers are `given`.
@@ -43,18 +52,22 @@ pub(crate) struct IndexFile {
 }
 
 impl IndexFile {
-    pub(crate) fn open(path: &Path, verify: bool) -> Result<Self> {
+    pub(crate) fn open(path: &Path, verify: bool, limit: ReadMemory) -> Result<Self> {
         grax_input::refuse_input_as_output([path], Path::new("-"))?;
         let name = input::name(path);
         ensure!(!path.is_dir(), "{name}: this is a folder, not an index");
         let index = if is_dash(path) {
             Index::from_bytes(Input::open(path)?.read_all()?)
         } else if verify {
-            Index::open(path)
+            Index::open_lazy(path)
         } else {
             Index::open_unverified(path)
         };
-        Ok(Self { index: index.with_context(|| name.clone())?, name })
+        let mut index = index.with_context(|| name.clone())?;
+        if let Some(bytes) = limit.memory {
+            index = index.with_memory_limit(bytes);
+        }
+        Ok(Self { index, name })
     }
 
     pub(crate) fn check_position(&self, position: u64) -> Result<()> {

@@ -6,14 +6,15 @@
 //! ```
 //!
 //! Each command is one module under `commands`, with an `Args` struct and its `run` method.
-#![forbid(unsafe_code)]
 
+mod abort;
 mod archive_file;
 mod args;
 mod commands;
 mod grammar_file;
 mod index_file;
 mod input;
+mod input_args;
 mod output;
 mod progress;
 mod queries;

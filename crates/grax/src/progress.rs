@@ -32,6 +32,7 @@ impl Display {
         let (_, bar) = shown.get_or_insert_with(|| {
             let bar = match progress.stage {
                 Stage::Listing => start("listing", None, SPINNER),
+                Stage::Reopening => start("reading the index", None, SPINNER),
                 Stage::Reading => bytes("compressing", progress.total),
                 Stage::Writing => ProgressBar::hidden(),
                 _ => start("indexing", None, SPINNER),

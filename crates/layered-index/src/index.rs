@@ -412,6 +412,12 @@ impl Index {
             .map(|view| view.bytes())
     }
 
+    /// The kinds for which [`Index::section`] has a section.
+    pub fn section_kinds(&self) -> impl Iterator<Item = u32> {
+        let kinds = self.segments.last().file.sections.iter().map(|section| section.0);
+        kinds.filter(|&kind| kind >= kind::FIRST_CUSTOM)
+    }
+
     /// The kernel that answers queries: the CPU's best, unless `GRAX_KERNEL` names another.
     pub fn kernel(&self) -> Kernel {
         self.segments.kernel

@@ -9,6 +9,7 @@ macro_rules! tests {
     };
 }
 
+mod adding;
 mod bad_input;
 mod bed;
 mod bedtools;
@@ -19,6 +20,7 @@ mod hard;
 mod indexes;
 mod inputs;
 mod lines;
+mod memory;
 #[cfg(unix)]
 mod outputs;
 mod pysam;
@@ -46,6 +48,8 @@ const AREAS: &[(&str, &[Test])] = &[
     ("lines", lines::TESTS),
     ("collections", collections::TESTS),
     ("inputs", inputs::TESTS),
+    ("adding", adding::TESTS),
+    ("memory", memory::TESTS),
     ("fasta", fasta::TESTS),
     ("samples", samples::TESTS),
     ("bed", bed::TESTS),

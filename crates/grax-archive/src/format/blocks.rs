@@ -34,6 +34,10 @@ impl BlocksWriter {
         Ok(())
     }
 
+    pub(super) fn frame_bytes(&self) -> u64 {
+        self.frames.len() as u64
+    }
+
     pub(super) fn append_to(self, mut section: Vec<u8>) -> Vec<u8> {
         section.extend(self.ends);
         section.extend(self.frames);
@@ -55,6 +59,17 @@ impl<'a> Blocks<'a> {
 
     pub(super) fn len(&self) -> usize {
         self.ends.len()
+    }
+
+    /// A writer that has been given the first `count` blocks.
+    pub(super) fn writer(&self, count: usize) -> Result<BlocksWriter, Error> {
+        let copy = || {
+            let ends = self.ends.get(..count)?;
+            let end =
+                usize::try_from(ends.last().map_or(0, |&end| u64::from_le_bytes(end))).ok()?;
+            Some(BlocksWriter { ends: ends.concat(), frames: self.frames.get(..end)?.into() })
+        };
+        copy().ok_or(Error::Damaged("a block reaches past the end of its section"))
     }
 
     /// Decompresses a block, which may have at most `limit` bytes.

@@ -3,7 +3,7 @@
 use std::io;
 use std::ops::Range;
 
-use super::blocks::{Blocks, BlocksWriter};
+use super::blocks::{Blocks, BlocksWriter, hold};
 use super::cache::Cache;
 use super::fields::{Fields, MAX_NUMBER_BYTES, put_number};
 use crate::Error;
@@ -49,7 +49,7 @@ impl CaseWriter {
     /// Ends the open stretch, if there is one.
     pub(crate) fn close(&mut self, end: u64) -> io::Result<()> {
         self.pending.extend(self.open.take().map(|start| start..end));
-        if self.pending.len() == BLOCK_STRETCHES { self.flush() } else { Ok(()) }
+        if self.pending.len() >= BLOCK_STRETCHES { self.flush() } else { Ok(()) }
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -66,6 +66,10 @@ impl CaseWriter {
         self.blocks.push(&block)
     }
 
+    pub(crate) fn frame_bytes(&self) -> u64 {
+        self.blocks.frame_bytes()
+    }
+
     /// The section, unless there was no lower case.
     pub(crate) fn finish(mut self) -> io::Result<Option<Vec<u8>>> {
         self.flush()?;
@@ -76,6 +80,8 @@ impl CaseWriter {
 }
 
 pub(crate) type CaseCache = Cache<Vec<Range<u64>>>;
+/// The block that a pass has decoded last, with its number.
+pub(crate) type HeldCase = Option<(usize, Vec<Range<u64>>)>;
 
 pub(crate) struct Case<'a> {
     firsts: &'a [[u8; 8]],
@@ -91,21 +97,46 @@ impl<'a> Case<'a> {
 
     /// Gives the text at `start` its case back.
     pub(crate) fn restore(&self, start: u64, text: &mut [u8]) -> Result<(), Error> {
-        let end = start + text.len() as u64;
-        let after = self.firsts.partition_point(|&first| u64::from_le_bytes(first) <= start);
-        let blocks = after.saturating_sub(1)..self.firsts.len();
-        for block in blocks.take_while(|&block| self.first(block) < end) {
-            let stretches = self.cache.get(block, self.firsts.len(), || self.decode(block))?;
-            let stretches = &stretches[stretches.partition_point(|s| s.end <= start)..];
-            for stretch in stretches.iter().take_while(|stretch| stretch.start < end) {
-                let from = stretch.start.saturating_sub(start) as usize;
-                text[from..(stretch.end.min(end) - start) as usize].make_ascii_lowercase();
-            }
+        for block in self.blocks_of(start, text.len()) {
+            lower(&self.cache.get(block, self.firsts.len(), || self.decode(block))?, start, text);
         }
         Ok(())
     }
 
-    fn first(&self, block: usize) -> u64 {
+    /// The same for a pass over the text, which leaves the cache to random queries.
+    pub(crate) fn restore_in_order(
+        &self,
+        start: u64,
+        text: &mut [u8],
+        held: &mut HeldCase,
+    ) -> Result<(), Error> {
+        for block in self.blocks_of(start, text.len()) {
+            lower(hold(held, block, || Ok(self.decode(block)?.0))?, start, text);
+        }
+        Ok(())
+    }
+
+    /// The writer that wrote this for a text of `length` bytes, to go on with more.
+    pub(crate) fn writer(&self, length: u64) -> Result<CaseWriter, Error> {
+        let Some(last) = self.firsts.len().checked_sub(1) else { return Ok(CaseWriter::default()) };
+        let (pending, _) = self.decode(last)?;
+        if pending.iter().any(|stretch| stretch.end > length) {
+            return Err(Error::Damaged("a lower-case stretch reaches past the end of the text"));
+        }
+        let (firsts, blocks) = (self.firsts[..last].concat(), self.blocks.writer(last)?);
+        let mut writer = CaseWriter { open: None, pending, firsts, blocks };
+        writer.close(length)?;
+        Ok(writer)
+    }
+
+    fn blocks_of(&self, start: u64, count: usize) -> impl Iterator<Item = usize> {
+        let after = self.firsts.partition_point(|&first| u64::from_le_bytes(first) <= start);
+        let blocks = after.saturating_sub(1)..self.firsts.len();
+        blocks.take_while(move |&block| self.first(block) < start + count as u64)
+    }
+
+    /// Where a block starts.
+    pub(crate) fn first(&self, block: usize) -> u64 {
         self.firsts.get(block).map_or(u64::MAX, |&first| u64::from_le_bytes(first))
     }
 
@@ -123,5 +154,15 @@ impl<'a> Case<'a> {
         }
         let memory = stretches.capacity() * size_of::<Range<u64>>();
         Ok((stretches, memory))
+    }
+}
+
+/// Puts what lies in `stretches` of the text at `start` in lower case.
+fn lower(stretches: &[Range<u64>], start: u64, text: &mut [u8]) {
+    let end = start + text.len() as u64;
+    let stretches = &stretches[stretches.partition_point(|stretch| stretch.end <= start)..];
+    for stretch in stretches.iter().take_while(|stretch| stretch.start < end) {
+        let from = stretch.start.saturating_sub(start) as usize;
+        text[from..(stretch.end.min(end) - start) as usize].make_ascii_lowercase();
     }
 }

@@ -52,6 +52,10 @@ impl LayoutWriter {
         self.compressed + self.steps.len() as u64
     }
 
+    pub(crate) fn frame_bytes(&self) -> u64 {
+        self.blocks.frame_bytes()
+    }
+
     pub(crate) fn text(&mut self, mut text: &[u8]) -> io::Result<()> {
         while let Some(part) = text.split_off(..MAX_TEXT - self.text.len()) {
             self.text.extend(part);
@@ -144,6 +148,18 @@ impl<'a> Steps<'a> {
         let len = fields.word()?;
         let blocks = Blocks::read(fields, len.div_ceil(BLOCK_BYTES as u64))?;
         Ok(Self { len, span: 0..0, blocks, held: None })
+    }
+
+    /// The writer that wrote these, to go on with more files.
+    pub(crate) fn writer(&self) -> Result<LayoutWriter, Error> {
+        let (full, rest) =
+            ((self.len / BLOCK_BYTES as u64) as usize, self.len % BLOCK_BYTES as u64);
+        let steps = if rest > 0 { self.blocks.get(full, BLOCK_BYTES)? } else { Vec::new() };
+        if steps.len() as u64 != rest {
+            return Err(Error::Damaged("the last block of the layout has another size"));
+        }
+        let (compressed, blocks) = (self.len - rest, self.blocks.writer(full)?);
+        Ok(LayoutWriter { steps, compressed, blocks, ..LayoutWriter::default() })
     }
 
     /// The next step, whose text replaces `text`.

@@ -51,14 +51,16 @@ impl<'a> Buckets<'a> {
         Self { hashes, starts, rows }
     }
 
-    /// The first row of each hash that several rows have, in order.
-    pub(super) fn repeats(mut self) -> Vec<u64> {
+    /// The first row of each hash that several rows have, one of them from row `new` on.
+    pub(super) fn repeats(mut self, new: u64) -> Vec<u64> {
         let (hashes, mut repeats) = (self.hashes, Vec::new());
         for ends in self.starts.windows(2) {
             let rows = &mut self.rows[ends[0] as usize..ends[1] as usize];
             rows.sort_by_key(|&row| hashes[row as usize]);
             let groups = rows.chunk_by(|&a, &b| hashes[a as usize] == hashes[b as usize]);
-            repeats.extend(groups.filter(|rows| rows.len() > 1).map(|rows| u64::from(rows[0])));
+            let is_repeat =
+                |rows: &&[u32]| matches!(rows, [_, .., last] if u64::from(*last) >= new);
+            repeats.extend(groups.filter(is_repeat).map(|rows| u64::from(rows[0])));
         }
         repeats.sort_unstable();
         repeats

@@ -43,6 +43,10 @@ impl<const N: usize> TableWriter<N> {
         self.hashes.len() as u64
     }
 
+    pub(crate) fn frame_bytes(&self) -> u64 {
+        self.blocks.frame_bytes()
+    }
+
     /// Adds a row whose spans end at `ends`. The caller has checked the length of the name.
     pub(crate) fn push(&mut self, name: &[u8], ends: [u64; N]) -> Result<(), Error> {
         if self.len() == MAX_RECORDS {
@@ -71,9 +75,9 @@ impl<const N: usize> TableWriter<N> {
         Ok(())
     }
 
-    /// The first row of each name whose hash several rows have.
-    pub(crate) fn repeats(&self) -> Vec<u64> {
-        Buckets::new(&self.hashes).repeats()
+    /// The first row of each name whose hash several rows have, one of them from row `new` on.
+    pub(crate) fn repeats(&self, new: u64) -> Vec<u64> {
+        Buckets::new(&self.hashes).repeats(new)
     }
 
     pub(crate) fn append_to(mut self, mut section: Vec<u8>) -> Result<Vec<u8>, Error> {

@@ -4,7 +4,7 @@ use std::io;
 
 use fastrand::Rng;
 use grammar_core::{Grammar, Run};
-use grax_archive::{Archive, Error, FileReader, Style};
+use grax_archive::{Archive, Builder, Error, FileReader, Format, Style};
 use layered_index::{BuildOptions, Index};
 
 use crate::{build, contents, input};
@@ -93,6 +93,9 @@ fn forged_sections_never_panic_and_verify_only_if_the_input_comes_back() {
         }
         for region in ["a#2", "b:2-", "d@3.fa", "1.txt"].iter().flat_map(|r| archive.region(r)) {
             archive.write_region(&region, Style::default(), out).ok();
+        }
+        if let Ok(mut builder) = Builder::extending(&archive, &BuildOptions::default(), None) {
+            builder.add_file("4.fa", Format::Fasta, &b">e\nAc\n"[..]).unwrap();
         }
         if archive.verify().is_ok() {
             assert_eq!(input(&archive), input(&original));

@@ -10,11 +10,11 @@ fn golden(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden").join(name)
 }
 
-fn read(name: &str) -> Vec<u8> {
+pub(crate) fn read(name: &str) -> Vec<u8> {
     std::fs::read(golden(name)).unwrap()
 }
 
-fn open(name: &str) -> Archive {
+pub(crate) fn open(name: &str) -> Archive {
     let archive = Archive::open(golden(name)).unwrap();
     archive.verify().unwrap();
     archive

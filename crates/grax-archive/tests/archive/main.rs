@@ -1,6 +1,7 @@
 //! Archives against their inputs, and against a plain reading of FASTA.
 
 mod collections;
+mod extending;
 mod fasta;
 mod forged;
 mod golden;

@@ -3,17 +3,16 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use clap::builder::RangedU64ValueParser;
 use clap::{ArgGroup, ValueEnum};
-use grax_input::{InputFormat, Options, Sort};
+use grax_input::Options;
 use layered_index::{Index, MAX_LAYERS, Profile, Target};
 
-use crate::args::{self, Threads};
 use crate::grammar_file::{FormatName, Source};
-use crate::input::{self, is_dash};
-use crate::report::{count, note, warn};
-use crate::{progress, signals};
+use crate::input_args::{InputArgs, summarise};
+use crate::report::warn;
+use crate::{abort, args, input, progress, signals};
 
 /// Compress files, or take a grammar, and write an index of its text
 #[derive(clap::Args)]
@@ -28,24 +27,11 @@ Examples:
   git log -p | grax build - -o log.grax --profile small
   grax build --grammar genomes.R -o genomes.grax")]
 pub(crate) struct Args {
-    /// The files and folders to compress, or - for standard input
-    #[arg(group = "text")]
-    input: Vec<PathBuf>,
-    /// More inputs, one path a line; - is standard input
-    #[arg(long, value_name = "LIST", group = "text")]
-    files_from: Vec<PathBuf>,
-    /// Leave out what matches in a folder, such as '*.tmp' or .git
-    #[arg(long, value_name = "GLOB")]
-    exclude: Vec<String>,
-    /// The order within a folder
-    #[arg(long, default_value = "bytes", conflicts_with = "grammar")]
-    sort: SortName,
-    /// Store symbolic links as links, instead of following them
-    #[arg(long, conflicts_with = "grammar")]
-    keep_links: bool,
+    #[command(flatten)]
+    inputs: InputArgs,
     /// Index the text of this grammar: .slg, RePair's .R, .mr or .out
     #[arg(long, value_name = "FILE", group = "text")]
-    #[arg(conflicts_with_all = ["input", "files_from", "exclude"])]
+    #[arg(conflicts_with_all = ["input", "files_from", "exclude", "sort", "keep_links"])]
     grammar: Option<PathBuf>,
     /// The index to write, or - for standard output
     #[arg(short, long, value_name = "INDEX")]
@@ -53,9 +39,6 @@ pub(crate) struct Args {
     /// Replace INDEX even if it is another kind of file
     #[arg(long)]
     force: bool,
-    /// How to take the bytes of each INPUT
-    #[arg(long, default_value = "auto")]
-    format: InputFormatName,
     /// The format of the grammar [default: by its extension and content]
     #[arg(long, value_name = "FORMAT", conflicts_with_all = ["input", "files_from"])]
     from: Option<FormatName>,
@@ -70,26 +53,6 @@ pub(crate) struct Args {
     /// Add rank and select for these bytes, such as ACGT, '\n' or all
     #[arg(long, value_name = "BYTES", value_parser = args::bytes)]
     rank: Vec<args::Bytes>,
-    #[command(flatten)]
-    threads: Threads,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum InputFormatName {
-    /// Decompress gzip, BGZF, zstd and xz; .fa, .fasta, .fna, .faa, .fas and .ffn are FASTA
-    Auto,
-    /// As they are
-    Raw,
-    /// Decompress, bzip2 too, and read as FASTA whatever the name
-    Fasta,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum SortName {
-    /// By the bytes of the names
-    Bytes,
-    /// With numbers by their value: v1.9 before v1.10
-    Natural,
 }
 
 #[derive(clap::Args)]
@@ -133,93 +96,42 @@ impl Args {
             Some(file) => self.index_grammar(&Source { file, from: self.from }, &options)?,
             None => self.index_files(&options)?,
         };
-        note(format_args!(
-            "{}: {} in, {} out, {}{}, {:.2} s",
-            grax_write::output_name(&self.output),
-            count(bytes_in, "byte"),
-            count(index.as_bytes().len() as u64, "byte"),
-            count(index.layers() as u64, "layer"),
-            describe_rank(options.index.rank),
-            started.elapsed().as_secs_f64()
-        ));
+        summarise(&self.output, &index, bytes_in, started);
         Ok(())
     }
 
     fn options(&self) -> Options {
-        let mut options = Options::default();
+        let mut options = self.inputs.options();
         options.index.target = self.plan.target();
         (options.index.flat, options.index.memory) = (self.flat, self.memory);
         options.index.rank = self.rank.iter().flat_map(|bytes| bytes.0.clone()).collect();
-        options.format = match self.format {
-            InputFormatName::Auto => InputFormat::Auto,
-            InputFormatName::Raw => InputFormat::Raw,
-            InputFormatName::Fasta => InputFormat::Fasta,
-        };
-        options.exclude = self.exclude.clone();
-        options.sort = match self.sort {
-            SortName::Bytes => Sort::Bytes,
-            SortName::Natural => Sort::Natural,
-        };
-        options.keep_links = self.keep_links;
         options.force = self.force;
-        options.threads = self.threads.count();
         options
     }
 
     /// Writes the archive of the inputs. Returns its index, and their size once decompressed.
     fn index_files(&self, options: &Options) -> Result<(Index, u64)> {
-        let dashes = self.input.iter().chain(&self.files_from).filter(|path| is_dash(path));
-        ensure!(dashes.count() < 2, grax_input::Error::StdinTwice);
-        grax_input::refuse_input_as_output(&self.files_from, &self.output)?;
-        let mut inputs = self.input.clone();
-        for list in &self.files_from {
-            let listed = grax_input::read_list(list)?;
-            if listed.is_empty() {
-                warn(format_args!("{}: this list has no paths", input::name(list)));
-            }
-            inputs.extend(listed);
-        }
-        let display = progress::Display::default();
-        let built = grax_input::build(
-            &inputs,
-            &self.output,
-            options,
-            |warning| display.warn(&warning),
-            |progress| display.show(progress),
-        )?;
-        drop(display);
-        if built.decompressed > 0 {
-            note(format_args!(
-                "grax: decompressed {}, which will come back uncompressed; --format raw keeps \
-                 compressed files exactly",
-                count(built.decompressed, "input")
-            ));
-        }
+        abort::explain_lack_of_memory()?;
+        let built = self.inputs.run(&self.output, |inputs, on_warning, on_progress| {
+            grax_input::build(inputs, &self.output, options, on_warning, on_progress)
+        })?;
         Ok((built.archive.index().clone(), built.input_bytes))
     }
 
     /// Writes the index of a grammar's text. Returns it, and the length of that text.
     fn index_grammar(&self, source: &Source, options: &Options) -> Result<(Index, u64)> {
         let output = grax_input::open_index_output(&self.output, source.files(), self.force)?;
-        self.threads.start()?;
+        self.inputs.threads.start()?;
         let (name, grammar) = (input::name(&source.file), source.read_bytes()?);
         if grammar.text_weight() != grammar.text_length() {
             warn(format_args!("{name}: an index counts bytes and ignores weights"));
+        }
+        if self.memory.is_some() {
+            warn(format_args!("{name}: a grammar is indexed whole, so --memory is ignored"));
         }
         let index = progress::spin("indexing", || Index::build(&grammar, &options.index));
         let index = index.context(name)?;
         output.save(index.as_bytes())?;
         Ok((index, grammar.text_length()))
-    }
-}
-
-/// Says which bytes have rank, since a shell turns an unquoted `\n` into the letter n.
-fn describe_rank(mut bytes: Vec<u8>) -> String {
-    bytes.sort_unstable();
-    bytes.dedup();
-    match bytes.len() {
-        0 => String::new(),
-        256 => ", rank of all bytes".into(),
-        _ => format!(", rank of '{}'", String::from_iter(bytes.into_iter().map(args::spell_byte))),
     }
 }

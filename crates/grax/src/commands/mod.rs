@@ -1,5 +1,6 @@
 //! The list of commands. A command's help is the documentation of its `Args`.
 
+mod add;
 mod build;
 mod cat;
 mod completions;
@@ -34,6 +35,7 @@ query out of range, and 2 for bad usage."
 )]
 pub(crate) enum Cli {
     Build(build::Args),
+    Add(add::Args),
     Get(get::Args),
     Extract(extract::Args),
     Cat(cat::Args),
@@ -53,6 +55,7 @@ impl Cli {
     pub(crate) fn run(self) -> Result<()> {
         match self {
             Self::Build(args) => args.run(),
+            Self::Add(args) => args.run(),
             Self::Get(args) => args.run(),
             Self::Extract(args) => args.run(),
             Self::Cat(args) => args.run(),

@@ -64,6 +64,8 @@ pub(crate) struct Args {
     #[arg(short = 'i', long)]
     reverse_complement: bool,
     /// What follows the name: rc (/rc with -i), no, sign ((+) or (-)), or custom,FORWARD,REVERSE
+    // `--m` was short for this before there was a `--memory`.
+    #[arg(alias = "m")]
     #[arg(long, value_name = "TYPE", default_value = "rc", value_parser = strand_marks)]
     mark_strand: [String; 2],
     /// Go on after a region that cannot be found
