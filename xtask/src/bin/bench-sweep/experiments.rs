@@ -9,7 +9,7 @@ use lowerbound_gen::{Shape, bounds};
 use crate::Settings;
 use crate::inputs::{Family, Input};
 use crate::measure::{self, Meter, round};
-use crate::results::{DeltaRow, Experiment, Results, Row, Structure};
+use crate::results::{DEFAULT, DeltaRow, Experiment, Results, Row, Structure};
 use crate::structures::descent::{CountingDescent, Descent};
 use crate::structures::engine::{CountingEngine, Engine};
 use crate::structures::layered::{CountingLayered, Layered};
@@ -24,7 +24,10 @@ const ARRAY_BLOCK: usize = 128;
 const ZSTD_SETTINGS: [(u32, i32); 3] = [(4, 3), (64, 3), (1024, 19)];
 
 /// The engine's rank and select take about this many times the space of its access.
-const RANK_SELECT_GROWTH: u64 = 5;
+const RANK_SELECT_GROWTH: u64 = 3;
+
+/// How often a build is timed for the plot of its cost.
+const BUILD_ROUNDS: usize = 3;
 
 /// Every structure at every setting on one input.
 pub(crate) fn trade_off(input: &Input, settings: Settings, results: &mut Results) -> Result<()> {
@@ -32,7 +35,10 @@ pub(crate) fn trade_off(input: &Input, settings: Settings, results: &mut Results
     let mut sweep = Sweep { input, settings, letter: meter.workload.letter, meter, results };
     sweep.baselines()?;
     sweep.layered_index()?;
-    sweep.engine_by_tau()?;
+    sweep.engine_point(Row::new(input, Structure::AccessEngine, DEFAULT), Space::default())?;
+    if !settings.is_brief {
+        sweep.engine_by_tau()?;
+    }
     sweep.engine_by_budget()
 }
 
@@ -58,7 +64,9 @@ impl Sweep<'_> {
             || Ok(Array(text.clone())),
             |array| Ok(Sampled::new(array, text, letter, ARRAY_BLOCK)),
         )?;
-        for (kib, level) in ZSTD_SETTINGS {
+        // The last setting takes minutes on a corpus.
+        let count = ZSTD_SETTINGS.len() - usize::from(self.settings.is_brief && input.is_file);
+        for (kib, level) in ZSTD_SETTINGS.into_iter().take(count) {
             self.point(
                 Row::new(input, Structure::SeekableZstd, format!("frame={kib}KiB level={level}")),
                 || Zstd::new(text, kib << 10, level),
@@ -90,7 +98,9 @@ impl Sweep<'_> {
             };
         while layers <= most {
             self.layered_point(format!("layers={layers}"), Target::Layers(layers))?;
-            layers += (layers / if self.settings.is_quick { 1 } else { 3 }).max(1);
+            layers += (layers
+                / if self.settings.is_quick || self.settings.is_brief { 1 } else { 3 })
+            .max(1);
         }
         Ok(())
     }
@@ -107,18 +117,18 @@ impl Sweep<'_> {
     fn engine_by_tau(&mut self) -> Result<()> {
         for tau in [1.5, 3.0, 6.0] {
             let row = Row::new(self.input, Structure::AccessEngine, format!("tau={tau}"));
-            if self.engine_point(row, Space::Tau(tau))?.bytes * 2 > self.settings.max_bytes {
+            let row = self.engine_point(row, Space::Tau(tau))?;
+            if row.tau.is_none() || row.bytes * 2 > self.settings.max_bytes {
                 break;
             }
         }
         Ok(())
     }
 
-    /// Budgets from twice the grammar's g log n bits upward, and then the packed text if it fits.
+    /// Budgets from the least upward, and then the packed text if it fits.
     fn engine_by_budget(&mut self) -> Result<()> {
         let (input, Settings { max_bytes, is_quick, .. }) = (self.input, self.settings);
         let (n, g) = (input.grammar.text_length(), input.grammar.size() as u64);
-        let problem = bounds::Problem::new(n, g, input.sigma(), u64::BITS);
         let in_words = |count: u64, values: u64| {
             let bits = (values.max(2) - 1).ilog2() + 1;
             (u128::from(count) * u128::from(bits)).div_ceil(u64::BITS.into()) as u64
@@ -126,20 +136,20 @@ impl Sweep<'_> {
         let mut point = |words: u64| {
             let row = Row {
                 budget_words: Some(words),
-                formula_steps: problem.upper(words).ok().map(round),
                 ..Row::new(input, Structure::AccessEngine, format!("M={words}"))
             };
             self.engine_point(row, Space::Budget(words))
         };
-        // The plot of steps is of the hard instances, so they get more points.
-        let factor = if input.instance.is_some() && !is_quick { 2 } else { 4 };
-        let (mut words, packed) = (2 * in_words(g.max(1), n), in_words(n, input.sigma()));
-        while words < packed && point(words)?.bytes * factor <= max_bytes {
-            words *= factor;
-            // The size can stand still for a while and then jump, so the budget is limited too.
-            if words > max_bytes {
+        // The plots of steps are of these inputs, so they get more points.
+        let factor = if (input.instance.is_some() || input.is_file) && !is_quick { 2 } else { 4 };
+        let (mut words, packed) = (in_words(g.max(1), n) + 1, in_words(n, input.sigma()));
+        // A budget stores up to 4M words, so from a quarter of the text on it may as well be that.
+        while 4 * words < packed && 8 * words <= max_bytes {
+            let row = point(words)?;
+            if row.tau.is_none() || row.bytes * factor > max_bytes {
                 break;
             }
+            words *= factor;
         }
         if packed <= max_bytes / 8 {
             point(packed)?;
@@ -169,7 +179,7 @@ impl Sweep<'_> {
             row.build_ms = build_ms;
             self.meter.access(&mut structure, &mut row)?;
             let is_large = row.bytes * RANK_SELECT_GROWTH > self.settings.max_bytes;
-            if is_large && row.structure == Structure::AccessEngine {
+            if self.settings.is_brief || is_large && row.structure == Structure::AccessEngine {
                 return Ok(());
             }
             let (mut structure, build_ms) = measure::build(|| extend(structure))?;
@@ -182,24 +192,43 @@ impl Sweep<'_> {
     }
 }
 
-/// The time and size of a build on hard instances with more and more parts.
+/// The time and size of a build on hard instances: with more and more parts, and with a growing τ.
 pub(crate) fn build_cost(settings: Settings, results: &mut Results) -> Result<()> {
-    for step in 0..if settings.is_quick { 3 } else { 6 } {
-        let shape = Shape::new(10, 4 << (2 * step), 16)?;
-        let name = format!("hard-16 Q={}", shape.parts());
-        let input = Input::hard(name, shape, shape.text_length(), settings.seed)?;
-        let mut add = |structure, setting: &str, build: &dyn Fn() -> Result<u64>| {
-            let (bytes, build_ms) = measure::build(build)?;
-            let row = Row::new(&input, structure, setting);
-            results.add(&Row { experiment: Experiment::BuildCost, bytes, build_ms, ..row })
+    let input = |parts: u64| {
+        let shape = Shape::new(10, parts, 16)?;
+        Input::hard(format!("hard-16 Q={parts}"), shape, shape.text_length(), settings.seed)
+    };
+    let mut add = |experiment, input: &Input, tau: Option<f64>| {
+        let (structure, setting) = match tau {
+            Some(tau) => (Structure::AccessEngine, format!("tau={tau}")),
+            None => (Structure::LayeredIndex, "profile=balanced".into()),
         };
-        let grammar = &input.grammar;
-        let balanced = || Ok(Layered::new(grammar, Target::default())?.bytes());
-        add(Structure::LayeredIndex, "profile=balanced", &balanced)?;
-        let engine = || Ok(Engine::new(grammar, Space::Tau(4.0))?.bytes());
-        add(Structure::AccessEngine, "tau=4", &engine)?;
+        let build = || match tau {
+            Some(tau) => Ok(Engine::new(&input.grammar, Space::Tau(tau))?.bytes()),
+            None => Ok(Layered::new(&input.grammar, Target::default())?.bytes()),
+        };
+        let rounds = (0..BUILD_ROUNDS).map(|_| measure::build(build));
+        let (sizes, times): (Vec<u64>, Vec<f64>) = rounds.collect::<Result<_>>()?;
+        let [least, build_ms, most] = measure::spread(times);
+        let row = Row {
+            experiment,
+            tau,
+            bytes: sizes[0],
+            build_ms,
+            ..Row::new(input, structure, setting)
+        };
+        results.add(&Row { build_ms_least: Some(least), build_ms_most: Some(most), ..row })
+    };
+    let steps = if settings.is_quick { 3 } else { 5 };
+    for step in 0..steps {
+        let input = input(2 << (2 * step))?;
+        for tau in [None, Some(4.0), Some(16.0), Some(64.0)] {
+            add(Experiment::BuildCost, &input, tau)?;
+        }
     }
-    Ok(())
+    let input = input(16)?;
+    (0..2 * steps)
+        .try_for_each(|step| add(Experiment::BuildTau, &input, Some(f64::from(2 << step))))
 }
 
 /// The size of the `delta` grammar over its bound, as the text grows about 4,096 times.

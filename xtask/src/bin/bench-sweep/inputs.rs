@@ -1,7 +1,7 @@
 //! What the sweep runs on.
 
-use std::path::Path;
-use std::{fmt, fs};
+use std::path::{Path, PathBuf};
+use std::{env, fmt, fs};
 
 use anyhow::{Context, Result, ensure};
 use clap::ValueEnum;
@@ -19,7 +19,10 @@ const LONGEST_TEXT: u64 = 1 << 30;
 const HARD_LENGTH: u64 = 1 << 60;
 
 /// The ε of `thm:bin`.
-const EPSILON: f64 = 0.1;
+pub(crate) const EPSILON: f64 = 0.1;
+
+/// The variable that names a folder of real texts, as for the benchmarks.
+pub(crate) const CORPORA: &str = "GRAX_CORPORA";
 
 pub(crate) struct Input {
     pub(crate) name: String,
@@ -28,6 +31,25 @@ pub(crate) struct Input {
     pub(crate) text: Option<Vec<u8>>,
     /// What a hard instance encodes.
     pub(crate) instance: Option<Instance>,
+    pub(crate) is_file: bool,
+}
+
+/// The texts in the folder that [`CORPORA`] names. If some have a RePair grammar, only those count.
+pub(crate) fn corpora() -> Result<Vec<PathBuf>> {
+    let Some(folder) = env::var_os(CORPORA) else { return Ok(Vec::new()) };
+    let list = || fs::read_dir(&folder)?.map(|entry| Ok(entry?.path())).collect();
+    let paths: std::io::Result<Vec<PathBuf>> = list();
+    let mut paths = paths.with_context(|| format!("{CORPORA}={}", folder.display()))?;
+    paths.retain(|path| path.is_file());
+    if paths.iter().any(|path| rules_of(path).is_some()) {
+        paths.retain(|path| rules_of(path).is_some());
+    }
+    paths.sort();
+    Ok(paths)
+}
+
+fn rules_of(text: &Path) -> Option<PathBuf> {
+    Some(text.with_added_extension("R")).filter(|rules| rules.exists())
 }
 
 impl Input {
@@ -45,17 +67,42 @@ impl Input {
             Self::of_grammar(name, &grammar.map_terminals(|value, _| (value, 1))?.grammar)
         };
         ensure!(input.grammar.text_length() > 0, "{}: the text is empty", input.name);
-        Ok(input)
+        Ok(Self { is_file: true, ..input })
+    }
+
+    /// One of the [`corpora`], with its RePair grammar if it has one.
+    pub(crate) fn corpus(path: &Path) -> Result<Self> {
+        let name = path.file_name().unwrap_or_default().display().to_string();
+        let Some(rules) = rules_of(path) else {
+            return Ok(Self { name, ..Self::read(path, true)? });
+        };
+        let grammar = Reader::new().bytes_only(true).read(rules)?.prune().grammar;
+        let text = fs::read(path).with_context(|| name.clone())?;
+        let is_its_own = !text.is_empty() && text.len() as u64 == grammar.text_length();
+        ensure!(is_its_own, "{name}: the text is empty, or not as long as its grammar's");
+        Ok(Self { name, grammar, text: Some(text), instance: None, is_file: true })
     }
 
     fn of_text(name: String, text: Vec<u8>) -> Result<Self> {
         let grammar = grammar_compress::compress(&text).with_context(|| name.clone())?;
-        Ok(Self { name, grammar: grammar.prune().grammar, text: Some(text), instance: None })
+        Ok(Self {
+            name,
+            grammar: grammar.prune().grammar,
+            text: Some(text),
+            instance: None,
+            is_file: false,
+        })
     }
 
     fn of_grammar(name: String, grammar: &Grammar) -> Self {
         let text = (grammar.text_length() <= LONGEST_TEXT).then(|| grammar.expand_bytes());
-        Self { name, grammar: grammar.prune().grammar, text: text.flatten(), instance: None }
+        Self {
+            name,
+            grammar: grammar.prune().grammar,
+            text: text.flatten(),
+            instance: None,
+            is_file: false,
+        }
     }
 
     /// A random instance of `shape`, padded to `length`.
@@ -126,10 +173,11 @@ impl Family {
                 let blocks = log_length / 4 - 1;
                 let shape = match self {
                     Self::HardShort => Shape::new(blocks.into(), length as u64 >> (4 * blocks), 16),
-                    Self::Hard4 => Shape::new(28, 16, 4),
-                    Self::Hard16 => Shape::new(14, 16, 16),
-                    // Just above the least g that the theorem allows for this n, w and ε.
-                    _ => Shape::for_grammar(HARD_LENGTH, 146_000, 64, EPSILON),
+                    Self::Hard4 => Shape::new(26, 64, 4),
+                    Self::Hard16 => Shape::new(13, 32, 16),
+                    // The grammar comes out a fifth as large, and so just above the least g that
+                    // the theorem allows for this n, w and ε.
+                    _ => Shape::for_grammar(HARD_LENGTH, 750_000, 64, EPSILON),
                 }?;
                 let length = if self.has_text() { length as u64 } else { HARD_LENGTH };
                 return Input::hard(name, shape, length, seed);

@@ -22,10 +22,14 @@ use crate::results::Results;
 /// Measure time against space on generated inputs and on your own, and plot the results
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask bench-sweep")]
+#[command(after_help = "If GRAX_CORPORA names a folder, the texts in it are swept too.")]
 struct Args {
     /// Small inputs and short timings: a check that everything runs, in seconds
     #[arg(long)]
     quick: bool,
+    /// A run of a few minutes with corpora too: shorter texts, fewer settings, no rank or select
+    #[arg(long, conflicts_with = "quick")]
+    brief: bool,
     /// Also sweep this file; a grammar if it ends in .slg, .R, .C, .mr or .out
     #[arg(long, value_name = "FILE", num_args = 1..)]
     input: Vec<PathBuf>,
@@ -38,14 +42,14 @@ struct Args {
     /// The seed of the inputs and the queries
     #[arg(long, default_value_t = 1)]
     seed: u64,
-    /// End a curve before its structures pass this size [default: 512, or 8 with --quick]
+    /// End a curve before its structures pass this size [default: 512, 64 with --brief, 2 with --quick]
     #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u32).range(1..))]
     max_size: Option<u32>,
     /// The folder for the tables, the plots and index.html
     #[arg(long, value_name = "DIR", default_value = "target/sweep")]
     out: PathBuf,
     /// Measure nothing, and draw the plots and the page again from the tables in DIR
-    #[arg(long, conflicts_with_all = ["quick", "input", "only", "seed", "max_size"])]
+    #[arg(long, conflicts_with_all = ["quick", "brief", "input", "only", "seed", "max_size"])]
     redraw: bool,
 }
 
@@ -61,12 +65,16 @@ struct Settings {
     patience: Duration,
     max_bytes: u64,
     is_quick: bool,
+    is_brief: bool,
 }
 
 impl Args {
     fn settings(&self) -> Settings {
-        let (log_length, queries, millis, max_size) =
-            if self.quick { (20, 1 << 13, 5, 8) } else { (26, 1 << 19, 75, 512) };
+        let (log_length, queries, millis, max_size) = match (self.quick, self.brief) {
+            (true, _) => (20, 1 << 13, 5, 2),
+            (_, true) => (24, 1 << 18, 50, 64),
+            _ => (26, 1 << 19, 75, 512),
+        };
         Settings {
             seed: self.seed,
             log_length,
@@ -74,6 +82,7 @@ impl Args {
             patience: Duration::from_millis(millis),
             max_bytes: u64::from(self.max_size.unwrap_or(max_size)) << 20,
             is_quick: self.quick,
+            is_brief: self.brief,
         }
     }
 
@@ -85,13 +94,15 @@ impl Args {
         let files: Vec<Input> =
             self.input.iter().map(|path| Input::read(path, self.raw)).collect::<Result<_>>()?;
         let families = Family::chosen(self.only.as_deref());
-        let total = files.len() + families.len();
+        let corpora = inputs::corpora()?;
+        let total = files.len() + corpora.len() + families.len();
         anyhow::ensure!(total > 0, "nothing to sweep; give --only a name, or add --input");
 
         let mut results = Results::create(&self.out, settings.seed)?;
         report::write(&self.out)?;
+        let real = corpora.iter().map(|path| Input::corpus(path));
         let generated = families.iter().map(|family| family.input(settings));
-        for (number, input) in (1..).zip(files.into_iter().map(Ok).chain(generated)) {
+        for (number, input) in (1..).zip(files.into_iter().map(Ok).chain(real).chain(generated)) {
             let input = input?;
             let (n, g) = (input.grammar.text_length(), input.grammar.size());
             eprintln!("[{number}/{total}] {}: n = {n}, g = {g}", input.name);
@@ -99,7 +110,7 @@ impl Args {
             report::write(&self.out)?;
         }
         if families.contains(&Family::Hard16) {
-            eprintln!("Build cost as g grows");
+            eprintln!("Build cost as g and tau grow");
             experiments::build_cost(settings, &mut results)?;
         }
         for family in families.iter().filter(|family| family.has_text()) {

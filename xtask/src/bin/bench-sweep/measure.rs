@@ -23,6 +23,12 @@ pub(crate) fn build<T>(build: impl FnOnce() -> Result<T>) -> Result<(T, f64)> {
     Ok((built, round(start.elapsed().as_secs_f64() * 1e3)))
 }
 
+/// The least, the median and the greatest of some times.
+pub(crate) fn spread(mut times: Vec<f64>) -> [f64; 3] {
+    times.sort_by(f64::total_cmp);
+    [0, times.len() / 2, times.len() - 1].map(|place| round(times[place]))
+}
+
 /// Keeps three decimals, so that the tables can be read.
 pub(crate) fn round(value: f64) -> f64 {
     (value * 1e3).round() / 1e3
@@ -39,11 +45,14 @@ impl Meter {
     pub(crate) fn access(&self, structure: &mut impl Access, row: &mut Row) -> Result<()> {
         let Workload { access, extract, .. } = &self.workload;
         row.bytes = structure.bytes();
+        structure
+            .describe(&access.arguments[..COUNTED_ACCESSES.min(access.arguments.len())], row)?;
         let ask = |at, byte: &mut u8| structure.access(at).map(|answer| *byte = answer);
-        row.access_ns = Some(self.time(access, |byte| !byte, ask).context("access")?);
+        let times = self.time(access, |byte| !byte, ask).context("access")?;
+        [row.access_ns_least, row.access_ns, row.access_ns_most] = times.map(Some);
         let spoil = |bytes: &Vec<u8>| bytes.iter().map(|byte| !byte).collect();
         let ask = |start, bytes: &mut Vec<u8>| structure.extract(start, bytes);
-        row.extract_ns = Some(self.time(extract, spoil, ask).context("extract")?);
+        row.extract_ns = Some(self.time(extract, spoil, ask).context("extract")?[1]);
 
         let (mut accesses, mut steps, mut most, mut words) = (0.0, 0, 0, 0);
         for &position in access.arguments.iter().take(COUNTED_ACCESSES) {
@@ -65,13 +74,15 @@ impl Meter {
         let Workload { rank, select, .. } = &self.workload;
         row.rank_select_bytes = Some(structure.bytes());
         let ask = |at, count: &mut u64| structure.rank(at).map(|answer| *count = answer);
-        row.rank_ns = Some(self.time(rank, |count| !count, ask).context("rank")?);
+        row.rank_ns = Some(self.time(rank, |count| !count, ask).context("rank")?[1]);
         let ask = |number, at: &mut u64| structure.select(number).map(|answer| *at = answer);
-        row.select_ns = Some(self.time(select, |at| !at, ask).context("select")?);
+        row.select_ns = Some(self.time(select, |at| !at, ask).context("select")?[1]);
         Ok(())
     }
 
-    /// The nanoseconds of one query. None is asked twice, so none is cached by its own repetition.
+    /// The [`spread`] of the nanoseconds of one query.
+    ///
+    /// None is asked twice, so none is cached by its own repetition.
     ///
     /// Each answer starts out spoiled, so one that `ask` does not write counts as wrong.
     fn time<A: PartialEq>(
@@ -79,7 +90,7 @@ impl Meter {
         queries: &Queries<A>,
         spoil: impl Fn(&A) -> A,
         mut ask: impl FnMut(u64, &mut A) -> Result<()>,
-    ) -> Result<f64> {
+    ) -> Result<[f64; 3]> {
         let each = queries.arguments.len().div_ceil(PARTS);
         let mut times = Vec::new();
         for (arguments, expected) in
@@ -106,7 +117,6 @@ impl Meter {
                 ensure!(answer == expected, "wrong answer for {argument}");
             }
         }
-        times.sort_by(f64::total_cmp);
-        Ok(round(times[times.len() / 2]))
+        Ok(spread(times))
     }
 }

@@ -9,11 +9,14 @@ use anyhow::{Context, Result};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::inputs::Input;
+use crate::inputs::{CORPORA, Input};
 
 pub(crate) const ROWS_FILE: &str = "results.csv";
 pub(crate) const DELTA_FILE: &str = "delta.csv";
 pub(crate) const RUN_FILE: &str = "run.txt";
+
+/// The setting of the engine's default.
+pub(crate) const DEFAULT: &str = "default";
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -21,6 +24,7 @@ pub(crate) enum Experiment {
     #[default]
     TradeOff,
     BuildCost,
+    BuildTau,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -59,23 +63,33 @@ impl Structure {
 
 /// One structure on one input. `docs/reproducing.md` describes the columns.
 #[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
 pub(crate) struct Row {
     pub(crate) experiment: Experiment,
     pub(crate) input: String,
     pub(crate) is_hard: bool,
+    pub(crate) is_file: bool,
     pub(crate) n: u64,
     pub(crate) g: u64,
     pub(crate) sigma: u64,
     pub(crate) structure: Structure,
     pub(crate) setting: String,
     pub(crate) budget_words: Option<u64>,
+    pub(crate) tau: Option<f64>,
+    pub(crate) height: Option<u32>,
     pub(crate) bytes: u64,
+    pub(crate) file_bytes: Option<u64>,
     pub(crate) build_ms: f64,
+    pub(crate) build_ms_least: Option<f64>,
+    pub(crate) build_ms_most: Option<f64>,
     pub(crate) formula_steps: Option<f64>,
     pub(crate) mean_steps: Option<f64>,
     pub(crate) max_steps: Option<u64>,
     pub(crate) mean_words: Option<f64>,
+    pub(crate) max_cells: Option<u64>,
     pub(crate) access_ns: Option<f64>,
+    pub(crate) access_ns_least: Option<f64>,
+    pub(crate) access_ns_most: Option<f64>,
     pub(crate) extract_ns: Option<f64>,
     pub(crate) rank_select_bytes: Option<u64>,
     pub(crate) rank_select_build_ms: Option<f64>,
@@ -89,6 +103,7 @@ impl Row {
         Self {
             input: input.name.clone(),
             is_hard: input.instance.is_some(),
+            is_file: input.is_file,
             n: input.grammar.text_length(),
             g: input.grammar.size() as u64,
             sigma: input.sigma(),
@@ -158,8 +173,9 @@ fn describe_run(seed: u64) -> String {
     let args: String = env::args().skip(1).map(quoted).collect();
     let cores = thread::available_parallelism().map_or(1, usize::from);
     let known = |fact: Option<String>| fact.unwrap_or("unknown".into());
+    let corpora = if env::var_os(CORPORA).is_some() { "GRAX_CORPORA=folder " } else { "" };
     let lines = [
-        format!("command: cargo xtask bench-sweep{args}"),
+        format!("command: {corpora}cargo xtask bench-sweep{args}"),
         format!("seed: {seed}"),
         format!("processor: {}", known(processor())),
         format!("system: {} on {}, {cores} cores", env::consts::OS, env::consts::ARCH),

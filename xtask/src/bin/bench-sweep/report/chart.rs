@@ -1,121 +1,130 @@
 //! Drawing a grid of panels with one legend, as SVG.
 
-use std::ops::Range;
-
 use anyhow::Result;
 use plotters::coord::Shift;
+use plotters::element::DashedPathElement;
 use plotters::prelude::*;
+
+use super::scale::Scale;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
 const FONT: &str = "sans-serif";
 const WIDTH: u32 = 1020;
-const HEADER_HEIGHT: u32 = 68;
-const PANEL_HEIGHT: u32 = 290;
+const HEADER_HEIGHT: u32 = 92;
+const PANEL_HEIGHT: u32 = 310;
 
 /// From the palette of Okabe and Ito, which colour-blind readers can tell apart.
-const COLOURS: [RGBColor; 6] = [
+const COLOURS: [RGBColor; 8] = [
     RGBColor(213, 94, 0),
     RGBColor(0, 114, 178),
     RGBColor(0, 0, 0),
     RGBColor(0, 158, 115),
     RGBColor(204, 121, 167),
     RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+    RGBColor(150, 150, 150),
 ];
 
 /// The corners of each series' marker.
-const MARKERS: [&[(i32, i32)]; 6] = [
+const MARKERS: [&[(i32, i32)]; 7] = [
     &[(-2, -4), (2, -4), (4, -2), (4, 2), (2, 4), (-2, 4), (-4, 2), (-4, -2)],
     &[(0, -5), (5, 4), (-5, 4)],
     &[(-4, -4), (4, -4), (4, 4), (-4, 4)],
     &[(0, -6), (5, 0), (0, 6), (-5, 0)],
     &[(0, 5), (5, -4), (-5, -4)],
     &[(-4, -5), (6, 0), (-4, 5)],
+    &[(0, -9), (2, -3), (9, -3), (4, 1), (6, 8), (0, 4), (-6, 8), (-4, 1), (-9, -3), (-2, -3)],
 ];
+
+/// The styles of a star, and of a grey line.
+pub(super) const STAR: usize = 6;
+pub(super) const GREY: usize = 7;
 
 pub(super) struct Figure {
     pub(super) file: &'static str,
     pub(super) title: &'static str,
-    pub(super) x: Axis,
-    pub(super) y: Axis,
+    /// A line under the title, on how to read the figure.
+    pub(super) note: &'static str,
     pub(super) panels: Vec<Panel>,
 }
 
+/// A plot on axes of its own.
 pub(super) struct Panel {
     pub(super) title: String,
+    pub(super) x: Axis,
+    pub(super) y: Axis,
     pub(super) series: Vec<Series>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Axis {
+    pub(super) label: &'static str,
+    pub(super) scale: Scale,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Point {
+    pub(super) x: f64,
+    pub(super) y: f64,
+    /// The least and the greatest y over the rounds.
+    pub(super) spread: Option<(f64, f64)>,
+    pub(super) label: Option<String>,
+}
+
+impl Point {
+    pub(super) fn at(x: f64, y: f64) -> Self {
+        Self { x, y, ..Self::default() }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stroke {
+    Solid,
+    Dashed,
+    /// Wide and pale, so that a line on top of it shows.
+    Band,
 }
 
 pub(super) struct Series {
     label: String,
     /// Picks the colour and the marker.
     style: usize,
-    pub(super) points: Vec<(f64, f64)>,
+    stroke: Stroke,
+    pub(super) points: Vec<Point>,
     pub(super) line: Vec<(f64, f64)>,
 }
 
 impl Series {
-    /// Points with a line through all of them.
-    pub(super) fn joined(label: &str, style: usize, points: Vec<(f64, f64)>) -> Self {
-        Self { label: label.into(), style: style % COLOURS.len(), line: points.clone(), points }
+    /// Points with a line through all of them, from left to right.
+    pub(super) fn joined(label: &str, style: usize, points: impl Iterator<Item = Point>) -> Self {
+        let mut points: Vec<Point> = points.collect();
+        points.sort_by(|a, b| a.x.total_cmp(&b.x));
+        let line = points.iter().map(|point| (point.x, point.y)).collect();
+        Self {
+            label: label.into(),
+            style: style % MARKERS.len(),
+            stroke: Stroke::Solid,
+            points,
+            line,
+        }
+    }
+
+    /// A line without markers.
+    pub(super) fn curve(label: &str, style: usize, stroke: Stroke, line: Vec<(f64, f64)>) -> Self {
+        Self { label: label.into(), style, stroke, points: Vec::new(), line }
     }
 
     fn marker(&self) -> Polygon<(i32, i32)> {
         Polygon::new(MARKERS[self.style], COLOURS[self.style])
     }
-}
 
-pub(super) struct Axis {
-    pub(super) label: &'static str,
-    pub(super) scale: Scale,
-}
-
-/// All but `Linear` are logarithmic.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Scale {
-    Linear,
-    Powers,
-    Bytes,
-    Nanoseconds,
-}
-
-impl Scale {
-    fn place(self, value: f64) -> f64 {
-        if self == Self::Linear { value } else { value.max(0.1).log10() }
-    }
-
-    /// The span of an axis, and a number of labels that puts them on whole powers of ten.
-    fn span(self, values: impl Iterator<Item = f64>, most_labels: usize) -> (Range<f64>, usize) {
-        let (least, most) = extent(values.map(|value| self.place(value)));
-        if self == Self::Linear {
-            return (0.0..most * 1.08, most_labels);
-        }
-        let (low, high) = ((least - 0.05).floor(), (most + 0.05).ceil());
-        (low..high, most_labels.min((high - low) as usize + 1))
-    }
-
-    fn label(self, place: f64) -> String {
-        let power = place.round() as i32;
-        let in_units = |units: &[&str]| {
-            let unit = (power / 3).clamp(0, units.len() as i32 - 1);
-            format!("{} {}", 10f64.powi(power - 3 * unit), units[unit as usize])
-        };
-        match self {
-            Self::Linear => format!("{}", (place * 100.0).round() / 100.0),
-            Self::Bytes => in_units(&["B", "kB", "MB", "GB", "TB"]),
-            Self::Nanoseconds => in_units(&["ns", "µs", "ms", "s"]),
-            Self::Powers => {
-                let raised = |digit: char| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit.to_digit(10)? as usize);
-                let digits = power.to_string();
-                "10".chars().chain(digits.chars().map(|it| raised(it).unwrap_or('⁻'))).collect()
-            }
+    fn pen(&self) -> ShapeStyle {
+        match self.stroke {
+            Stroke::Band => COLOURS[self.style].mix(0.45).stroke_width(9),
+            _ => COLOURS[self.style].stroke_width(2),
         }
     }
-}
-
-/// The least and the greatest value.
-pub(super) fn extent(values: impl Iterator<Item = f64>) -> (f64, f64) {
-    values.fold((f64::MAX, f64::MIN), |(least, most), it| (least.min(it), most.max(it)))
 }
 
 pub(super) fn draw(figure: &Figure) -> Result<String> {
@@ -130,7 +139,7 @@ pub(super) fn draw(figure: &Figure) -> Result<String> {
         let (header, body) = root.split_vertically(HEADER_HEIGHT);
         draw_header(&header, figure)?;
         for (area, panel) in body.split_evenly((rows, columns)).iter().zip(&figure.panels) {
-            draw_panel(area, figure, panel)?;
+            draw_panel(area, panel)?;
         }
         root.present()?;
     }
@@ -139,54 +148,78 @@ pub(super) fn draw(figure: &Figure) -> Result<String> {
 
 fn draw_header(area: &Area, figure: &Figure) -> Result<()> {
     area.draw(&Text::new(figure.title, (16, 12), (FONT, 23)))?;
-    let mut entries: Vec<&Series> = figure.panels.iter().flat_map(|panel| &panel.series).collect();
+    area.draw(&Text::new(figure.note, (16, 40), (FONT, 15).into_font().color(&BLACK.mix(0.7))))?;
+    let all = figure.panels.iter().flat_map(|panel| &panel.series);
+    let mut entries: Vec<&Series> = all.filter(|it| it.points.len() + it.line.len() > 0).collect();
     entries.sort_by_key(|series| series.style);
     entries.dedup_by_key(|series| series.style);
-    let mut x = 22;
+    let mut x = 28;
     for series in entries {
-        let label = Text::new(series.label.clone(), (12, -6), (FONT, 18));
-        area.draw(&(EmptyElement::at((x, 50)) + series.marker() + label))?;
-        x += 40 + 8 * series.label.chars().count() as i32;
+        let (here, ends) = ((x, 74), [(x - 11, 74), (x + 11, 74)]);
+        match series.stroke {
+            _ if !series.points.is_empty() => {
+                area.draw(&(EmptyElement::at(here) + series.marker()))?
+            }
+            Stroke::Dashed => area.draw(&DashedPathElement::new(ends, 6, 3, series.pen()))?,
+            _ => area.draw(&PathElement::new(ends, series.pen()))?,
+        }
+        area.draw(&Text::new(series.label.as_str(), (x + 16, 69), (FONT, 16)))?;
+        x += 44 + 7 * series.label.chars().count() as i32;
     }
     Ok(())
 }
 
-fn draw_panel(area: &Area, figure: &Figure, panel: &Panel) -> Result<()> {
-    let (x, y) = (figure.x.scale, figure.y.scale);
-    let points = |panel: &Panel| -> Vec<(f64, f64)> {
-        panel.series.iter().flat_map(|series| series.points.clone()).collect()
-    };
-    let room = area.dim_in_pixel().0 as usize / 66;
-    let (x_span, x_labels) = x.span(points(panel).iter().map(|point| point.0), room);
-    // Panels share their vertical axis, so that they can be compared.
-    let (y_span, y_labels) = y.span(figure.panels.iter().flat_map(points).map(|point| point.1), 10);
+fn draw_panel(area: &Area, panel: &Panel) -> Result<()> {
+    let (x, y) = (panel.x.scale, panel.y.scale);
+    let mut all: Vec<(f64, f64)> = panel.series.iter().flat_map(|it| it.line.clone()).collect();
+    for point in panel.series.iter().flat_map(|series| &series.points) {
+        let (low, high) = point.spread.unwrap_or((point.y, point.y));
+        all.extend([(point.x, low), (point.x, high)]);
+    }
+    let x_span = x.span(all.iter().map(|point| point.0), area.dim_in_pixel().0 as usize / 66);
     area.draw(&Text::new(panel.title.as_str(), (56, 8), (FONT, 16)))?;
     let mut chart = ChartBuilder::on(area)
         .margin(8)
         .margin_top(32)
         .margin_right(24)
         .x_label_area_size(42)
-        .y_label_area_size(72)
-        .build_cartesian_2d(x_span, y_span)?;
+        .y_label_area_size(66)
+        .build_cartesian_2d(x_span, y.span(all.iter().map(|point| point.1), 8))?;
     chart
         .configure_mesh()
-        .max_light_lines(0)
-        .bold_line_style(RGBColor(225, 225, 225))
+        .bold_line_style(RGBColor(230, 230, 230))
         .label_style((FONT, 15))
         .axis_desc_style((FONT, 16))
-        .x_desc(figure.x.label)
-        .y_desc(figure.y.label)
-        .x_labels(x_labels)
-        .y_labels(y_labels)
-        .x_label_formatter(&|&place| x.label(place))
-        .y_label_formatter(&|&place| y.label(place))
+        .x_desc(panel.x.label)
+        .y_desc(panel.y.label)
+        .x_label_formatter(&|&value| x.label(value))
+        .y_label_formatter(&|&value| y.label(value))
         .draw()?;
-    let place = |point: &(f64, f64)| (x.place(point.0), y.place(point.1));
     for series in panel.series.iter().rev() {
-        let stroke = COLOURS[series.style].stroke_width(2);
-        chart.draw_series(LineSeries::new(series.line.iter().map(place), stroke))?;
-        let marked = series.points.iter().map(|it| EmptyElement::at(place(it)) + series.marker());
-        chart.draw_series(marked)?;
+        let (line, colour) = (series.line.clone(), COLOURS[series.style]);
+        match series.stroke {
+            Stroke::Dashed => chart.draw_series(DashedLineSeries::new(line, 6, 3, series.pen()))?,
+            _ => chart.draw_series(LineSeries::new(line, series.pen()))?,
+        };
+        for point in &series.points {
+            let whisker = |(low, high)| PathElement::new([(point.x, low), (point.x, high)], colour);
+            chart.draw_series(point.spread.map(whisker))?;
+            chart.draw_series([EmptyElement::at((point.x, point.y)) + series.marker()])?;
+        }
+    }
+    // Labels go last, on top, and one that would cover an earlier one is left out.
+    let mut taken: Vec<(i32, i32)> = Vec::new();
+    for series in &panel.series {
+        for (point, label) in series.points.iter().filter_map(|it| Some((it, it.label.as_ref()?))) {
+            let (x, y) = chart.backend_coord(&(point.x, point.y));
+            let width = 6 * label.chars().count() as i32;
+            if taken.iter().all(|other| (other.0 - x).abs() > width || (other.1 - y).abs() > 11) {
+                let font = (FONT, 13).into_font().color(&COLOURS[series.style]);
+                let text = Text::new(label.clone(), (3, -15), font);
+                chart.draw_series([EmptyElement::at((point.x, point.y)) + text])?;
+                taken.push((x, y));
+            }
+        }
     }
     Ok(())
 }

@@ -1,152 +1,205 @@
 //! What each plot shows.
 
-use super::chart::{Axis, Figure, Panel, Scale, Series};
-use crate::results::{DeltaRow, Experiment, Row, Structure};
+use lowerbound_gen::bounds::Problem;
 
-const SIZE: Axis = Axis { label: "size", scale: Scale::Bytes };
-const GRAMMAR_SIZE: Axis = Axis { label: "grammar size g", scale: Scale::Powers };
+use super::chart::{Axis, Figure, GREY, Panel, Point, STAR, Series, Stroke};
+use super::scale::{Scale, extent};
+use crate::inputs::EPSILON;
+use crate::results::{DEFAULT, DeltaRow, Experiment, Row, Structure};
+
+const SIZE: Axis = Axis { label: "size in memory", scale: Scale::Bytes };
+const BUILD_TIME: Axis = Axis { label: "time on one thread", scale: Scale::Nanoseconds };
 
 /// A panel's title keeps this many characters from the end of its input's name.
 const NAME_WIDTH: usize = 20;
 
+/// The rows of one input.
+type Group<'a> = (&'a str, Vec<&'a Row>);
+/// Where a row lies in a plot, if it has the columns.
+type Place = fn(&Row) -> Option<Point>;
+
 pub(super) fn all(rows: &[Row], delta: &[DeltaRow]) -> Vec<Figure> {
-    let mut inputs = grouped(of(rows, Experiment::TradeOff), |row| &row.input);
-    let has_text = |rows: &[&Row]| rows.iter().any(|row| row.structure == Structure::Array);
-    inputs.sort_by_key(|(_, rows)| !has_text(rows));
-    let (texts, long) = inputs.split_at(inputs.partition_point(|(_, rows)| has_text(rows)));
-    let times = |file, title, label, inputs: &[(&str, Vec<&Row>)], point: Point| Figure {
-        file,
-        title,
-        x: SIZE,
-        y: Axis { label, scale: Scale::Nanoseconds },
-        panels: inputs.iter().map(|(_, rows)| panel(title_of(rows[0]), rows, point)).collect(),
+    let inputs = grouped(of(rows, Experiment::TradeOff), |row| &row.input);
+    let only =
+        |keep: fn(&Group) -> bool| Vec::from_iter(inputs.iter().filter(|it| keep(it)).cloned());
+    fn has_text((_, rows): &Group) -> bool {
+        rows.iter().any(|row| row.structure == Structure::Array)
+    }
+    let texts = only(|group| has_text(group) && !group.1[0].is_file);
+    let long = only(|group| !has_text(group) && !group.1[0].is_file);
+    let (files, hard) = (only(|group| group.1[0].is_file), only(|group| group.1[0].is_hard));
+
+    let access: Place = |row| {
+        let spread = row.access_ns_least.zip(row.access_ns_most);
+        Some(Point { spread, ..Point::at(row.bytes as f64, row.access_ns?) })
     };
-    let access: Point = |row| Some((row.bytes as f64, row.access_ns?));
-    let builds: Vec<&Row> = of(rows, Experiment::BuildCost).collect();
-    let build_panel = |point| {
-        let panel = panel(
-            "hard instances with P = 10 and B = 16; balanced profile, and τ = 4".into(),
-            &builds,
-            point,
-        );
-        Vec::from_iter((!builds.is_empty()).then_some(panel))
+    let extract: Place = |row| Some(Point::at(row.bytes as f64, row.extract_ns?));
+    let rank: Place = |row| Some(Point::at(row.rank_select_bytes? as f64, row.rank_ns?));
+    let select: Place = |row| Some(Point::at(row.rank_select_bytes? as f64, row.select_ns?));
+    let build_time: Place = |row| {
+        let spread = row.build_ms_least.zip(row.build_ms_most).map(|(a, b)| (a * 1e6, b * 1e6));
+        Some(Point { spread, ..Point::at(0.0, row.build_ms * 1e6) })
     };
+    let build_size: Place = |row| Some(Point::at(0.0, row.bytes as f64));
     vec![
-        times(
-            "time-vs-size.svg",
-            "Random access: time against size",
-            "time per access",
-            texts,
-            access,
-        ),
-        times(
-            "time-vs-size-long.svg",
-            "Random access to texts too long to store",
-            "time per access",
-            long,
-            access,
-        ),
-        steps(rows),
-        times(
-            "extract-vs-size.svg",
-            "Extracting 1,024 bytes",
-            "time per extraction",
-            &inputs,
-            |row| Some((row.bytes as f64, row.extract_ns?)),
-        ),
-        times("rank-vs-size.svg", "Rank of one letter", "time per rank", &inputs, |row| {
-            Some((row.rank_select_bytes? as f64, row.rank_ns?))
-        }),
-        times("select-vs-size.svg", "Select of one letter", "time per select", &inputs, |row| {
-            Some((row.rank_select_bytes? as f64, row.select_ns?))
-        }),
-        Figure {
-            file: "build-time.svg",
-            title: "Build time against grammar size",
-            x: GRAMMAR_SIZE,
-            y: Axis { label: "time on one thread", scale: Scale::Nanoseconds },
-            panels: build_panel(|row| Some((row.g as f64, row.build_ms * 1e6))),
-        },
-        Figure {
-            file: "build-size.svg",
-            title: "Structure size against grammar size",
-            x: GRAMMAR_SIZE,
-            y: SIZE,
-            panels: build_panel(|row| Some((row.g as f64, row.bytes as f64))),
-        },
+        times("time-vs-size.svg", "Random access to generated texts", &texts, access),
+        times("time-vs-size-files.svg", "Random access to real texts", &files, access),
+        times("time-vs-size-long.svg", "Random access to texts too long to store", &long, access),
+        steps("steps-vs-space.svg", "The work of access-engine on hard instances", &hard),
+        steps("steps-vs-space-files.svg", "The work of access-engine on real texts", &files),
+        times("extract-vs-size.svg", "Extracting 1,024 bytes", &inputs, extract),
+        times("rank-vs-size.svg", "Rank of one letter", &inputs, rank),
+        times("select-vs-size.svg", "Select of one letter", &inputs, select),
+        builds("build-time.svg", "The time of a build", BUILD_TIME, rows, build_time),
+        builds("build-size.svg", "The size of a structure", SIZE, rows, build_size),
         delta_size(delta),
     ]
 }
 
-/// For each hard instance, the rows of `access-engine` whose budget is in the range of `thm:upper`.
-pub(super) fn budget_curves(rows: &[Row]) -> Vec<(&str, Vec<&Row>)> {
-    let in_range = of(rows, Experiment::TradeOff).filter(|row| row.formula_steps.is_some());
-    grouped(in_range.filter(|row| row.is_hard), |row| &row.input)
+/// For each input, the rows of `access-engine` that have a budget and are not the packed text.
+pub(super) fn budget_curves(rows: &[Row]) -> Vec<Group<'_>> {
+    grouped(of(rows, Experiment::TradeOff).filter(|row| has_budget(row)), |row| &row.input)
 }
 
-fn steps(rows: &[Row]) -> Figure {
-    type Steps = fn(&Row) -> Option<f64>;
-    let curves: [(&str, Steps); 3] = [
-        ("greatest steps", |row| Some(row.max_steps? as f64)),
-        ("mean steps", |row| row.mean_steps),
-        ("log(n log σ / Mw) / log(Mw / (g log n))", |row| row.formula_steps),
-    ];
-    let panel = |(_, rows): (&str, Vec<&Row>)| {
-        let series = curves.iter().enumerate().map(|(style, (label, steps))| {
-            let points =
-                rows.iter().filter_map(|row| Some((row.budget_words? as f64, steps(row)?)));
-            Series::joined(label, style, points.collect())
-        });
-        Panel { title: title_of(rows[0]), series: series.collect() }
+fn has_budget(row: &Row) -> bool {
+    row.budget_words.is_some() && row.tau.is_some()
+}
+
+fn tau_label(row: &Row) -> Option<String> {
+    let digits = usize::from(row.tau? < 3.0);
+    Some(format!("τ={:.digits$}", row.tau?))
+}
+
+/// One panel for each input, and one series for each structure.
+fn times(file: &'static str, title: &'static str, inputs: &[Group], place: Place) -> Figure {
+    let panel = |(_, rows): &Group| {
+        let (defaults, others): (Vec<&Row>, _) =
+            rows.iter().partition(|row| row.setting == DEFAULT);
+        let mut series =
+            vec![Series::joined("engine's default", STAR, defaults.into_iter().filter_map(place))];
+        for (style, structure) in Structure::ALL.into_iter().enumerate() {
+            let own = others.iter().filter(|row| row.structure == structure);
+            let mut one = Series::joined(
+                structure.label(),
+                style,
+                own.filter_map(|row| {
+                    Some(Point { label: tau_label(row).filter(|_| has_budget(row)), ..place(row)? })
+                }),
+            );
+            // The line leaves out each point that a smaller one beats.
+            let mut best = f64::INFINITY;
+            one.line.retain(|&(_, time)| {
+                best = best.min(time);
+                time == best
+            });
+            series.push(one);
+        }
+        let y = Axis { label: "time per query", scale: Scale::Nanoseconds };
+        let is_drawn = series.iter().any(|series| !series.points.is_empty());
+        is_drawn.then(|| Panel { title: title_of(rows[0]), x: SIZE, y, series })
     };
-    Figure {
-        file: "steps-vs-space.svg",
-        title: "Steps of access-engine on hard instances, beside the paper's formula",
-        x: Axis { label: "budget M in 64-bit words", scale: Scale::Powers },
-        y: Axis { label: "steps per access", scale: Scale::Linear },
-        panels: budget_curves(rows).into_iter().map(panel).collect(),
-    }
+    let note = "layered-index is loaded, and shown at its expanded size. Whiskers span five rounds. \
+        Labels give the τ of a budget.";
+    Figure { file, title, note, panels: inputs.iter().filter_map(panel).collect() }
+}
+
+/// Steps and probes against the words that are stored, beside the formulas at those words.
+fn steps(file: &'static str, title: &'static str, inputs: &[Group]) -> Figure {
+    let panel = |(_, rows): &Group| {
+        let budgets: Vec<&Row> = rows.iter().copied().filter(|row| has_budget(row)).collect();
+        let default = rows.iter().filter(|row| row.setting == DEFAULT);
+        let Row { n, g, sigma, .. } = **budgets.first()?;
+        let point =
+            |row: &Row, work: Option<u64>| Some(Point::at(row.bytes as f64 / 8.0, work? as f64));
+        let probes = budgets.iter().filter_map(|row| point(row, row.max_cells));
+        let steps = budgets
+            .iter()
+            .filter_map(|row| Some(Point { label: tau_label(row), ..point(row, row.max_steps)? }));
+        let stars = default.flat_map(|row| [point(row, row.max_cells), point(row, row.max_steps)]);
+        let mut series = vec![
+            Series::joined("default", STAR, stars.flatten()),
+            Series::joined("most cells probed", 0, probes),
+            Series::joined("most steps", 1, steps),
+        ];
+        series[0].line.clear();
+
+        let (least, most) = extent(series.iter().flat_map(|it| &it.points).map(|point| point.x));
+        let curve = |formula: &dyn Fn(u64) -> Option<f64>| {
+            let words = (0..=60).map(|i| least * (most / least).powf(f64::from(i) / 60.0));
+            words.filter_map(|words| Some((words, formula(words as u64)?))).collect()
+        };
+        let problem = Problem::new(n, g, sigma, u64::BITS);
+        // The corollary counts in words of log n bits.
+        let short_words = |words: u64| (words as f64 * 64.0 / (n as f64).log2()) as u64;
+        let word_ram = |words| problem.lower_word_ram(short_words(words), EPSILON).ok();
+        series.extend([
+            Series::curve("upper: thm:upper", 2, Stroke::Solid, curve(&|m| problem.upper(m).ok())),
+            Series::curve("lower: cor:bin-wordram", 3, Stroke::Dashed, curve(&word_ram)),
+            Series::curve(
+                "lower: thm:lower",
+                5,
+                Stroke::Band,
+                curve(&|m| problem.lower(m, EPSILON).ok()),
+            ),
+        ]);
+        let x = Axis { label: "64-bit words stored", scale: Scale::Count };
+        let y = Axis { label: "per access", scale: Scale::Count };
+        Some(Panel { title: title_of(rows[0]), x, y, series })
+    };
+    let note = "Each formula has constant 1, takes the stored words as M, and is drawn only where its \
+        conditions hold.";
+    Figure { file, title, note, panels: inputs.iter().filter_map(panel).collect() }
+}
+
+/// A build's cost as g grows and as τ grows. `place` gives its height.
+fn builds(file: &'static str, title: &'static str, y: Axis, rows: &[Row], place: Place) -> Figure {
+    let panel = |title: &str, label, mut series: Vec<Series>| {
+        // The guide runs below the last series, from its last point back to its first.
+        let last = series.last()?;
+        let (first, end) = (last.points.first()?, last.points.last()?);
+        let lowest =
+            series.iter().filter_map(|it| it.points.last()).map(|it| it.y).fold(end.y, f64::min);
+        let guide = [first.x, end.x].map(|x| (x, lowest / 2.0 * x / end.x));
+        series.push(Series::curve("slope 1", GREY, Stroke::Dashed, guide.into()));
+        Some(Panel { title: title.into(), x: Axis { label, scale: Scale::Count }, y, series })
+    };
+    let settings = grouped(of(rows, Experiment::BuildCost), |row| &row.setting);
+    let by_size = settings.iter().enumerate().map(|(style, (_, rows))| {
+        let name = tau_label(rows[0])
+            .map_or(rows[0].structure.label().into(), |tau| format!("engine, {tau}"));
+        let points = rows.iter().filter_map(|row| Some(Point { x: row.g as f64, ..place(row)? }));
+        Series::joined(&name, style, points)
+    });
+    let taus: Vec<&Row> = of(rows, Experiment::BuildTau).collect();
+    let by_tau = taus.iter().filter_map(|row| Some(Point { x: row.tau?, ..place(row)? }));
+    let by_tau = Series::joined("engine, any τ", settings.len(), by_tau);
+    let fixed = format!("as τ grows, at g = {}", taus.first().map_or(0, |row| row.g));
+    let panels = [
+        panel("as g grows", "grammar size g", by_size.collect()),
+        panel(&fixed, "τ", vec![by_tau]),
+    ];
+    let note = "Hard instances with P = 10 and B = 16. A time is the median of three builds, which its \
+        whisker spans.";
+    Figure { file, title, note, panels: panels.into_iter().flatten().collect() }
 }
 
 fn delta_size(rows: &[DeltaRow]) -> Figure {
     let families = grouped(rows.iter(), |row| &row.input);
     let series = families.iter().enumerate().map(|(style, (name, rows))| {
-        Series::joined(name, style, rows.iter().map(|row| (row.n as f64, row.ratio)).collect())
+        Series::joined(name, style, rows.iter().map(|row| Point::at(row.n as f64, row.ratio)))
     });
-    let title = "size / (δ log(n log σ / (δ log n)))".into();
+    let panel = Panel {
+        title: String::new(),
+        x: Axis { label: "text length n", scale: Scale::Count },
+        y: Axis { label: "size / bound", scale: Scale::Linear },
+        series: series.collect(),
+    };
     Figure {
         file: "delta-size.svg",
         title: "The delta grammar against its bound",
-        x: Axis { label: "text length n", scale: Scale::Powers },
-        y: Axis { label: "ratio", scale: Scale::Linear },
-        panels: Vec::from_iter(
-            (!rows.is_empty()).then(|| Panel { title, series: series.collect() }),
-        ),
+        note: "The bound is δ log(n log σ / (δ log n)).",
+        panels: Vec::from_iter((!rows.is_empty()).then_some(panel)),
     }
-}
-
-/// Where a row lies in a plot, if it has the columns.
-type Point = fn(&Row) -> Option<(f64, f64)>;
-
-/// One series for each structure.
-fn panel(title: String, rows: &[&Row], point: Point) -> Panel {
-    let series = Structure::ALL.into_iter().enumerate().map(|(style, structure)| {
-        let own = rows.iter().filter(|row| row.structure == structure);
-        let mut points: Vec<_> = own.clone().filter_map(|row| point(row)).collect();
-        points.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let is_trade_off = own.clone().all(|row| row.experiment == Experiment::TradeOff);
-        let mut series = Series::joined(structure.label(), style, points);
-        if is_trade_off {
-            // The line leaves out each point that a smaller one beats.
-            let mut best = f64::INFINITY;
-            series.line.retain(|&(_, time)| {
-                best = best.min(time);
-                time == best
-            });
-        }
-        series
-    });
-    Panel { title, series: series.filter(|series| !series.points.is_empty()).collect() }
 }
 
 fn title_of(row: &Row) -> String {

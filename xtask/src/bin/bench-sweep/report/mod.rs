@@ -2,6 +2,7 @@
 
 mod chart;
 mod figures;
+mod scale;
 
 use std::fmt::Write;
 use std::fs;
@@ -55,21 +56,27 @@ pub(crate) fn write(folder: &Path) -> Result<PathBuf> {
     Ok(path)
 }
 
-/// A table of how far the engine's steps and size are from the paper's, on each hard instance.
+/// A table of how far the engine's steps and size are from the paper's, on each input.
 fn constants(rows: &[Row]) -> Result<String> {
     let mut table = String::new();
     for (input, rows) in figures::budget_curves(rows) {
         let range = |value: fn(&Row) -> Option<f64>| {
-            chart::extent(rows.iter().filter_map(|row| value(row)))
+            scale::extent(rows.iter().filter_map(|row| value(row)))
         };
-        let (least, most) = range(|row| Some(row.budget_words? as f64));
-        let steps = range(|row| Some(row.max_steps? as f64 / row.formula_steps?));
-        let size = range(|row| Some(row.bytes as f64 / 8.0 / row.budget_words? as f64));
+        let (least, most) = range(|row| Some(row.bytes as f64));
         write!(table, "<tr><td>{}<td>{:.1}", escape(input), (most / least).log10())?;
-        writeln!(table, "<td>{:.2} to {:.2}<td>{:.2} to {:.2}", steps.0, steps.1, size.0, size.1)?;
+        for (least, most) in [
+            range(|row| Some(row.bytes as f64 / 8.0 / row.budget_words? as f64)),
+            range(|row| Some(row.max_steps? as f64 / row.formula_steps?)),
+            range(|row| Some(row.max_cells? as f64 / row.formula_steps?)),
+        ] {
+            let text = if least <= most { format!("{least:.1} to {most:.1}") } else { "".into() };
+            write!(table, "<td>{text}")?;
+        }
+        table.push('\n');
     }
-    let head = "<h2>The constants of access-engine</h2>\n<table>\n<tr><th>instance\
-        <th>decades of M<th>greatest steps / formula<th>words stored / M";
+    let head = "<h2>The constants of access-engine</h2>\n<table>\n<tr><th>input<th>decades of size\
+        <th>words stored / M<th>most steps / formula<th>most cells / formula";
     Ok(if table.is_empty() { table } else { format!("{head}\n{table}</table>\n") })
 }
 

@@ -1,21 +1,22 @@
 //! `access-engine` in the sweep.
 
-use access_engine::{Counts, Footprint, PackedAccess, Rank, Select, Space};
-use anyhow::{Context, Result};
+use access_engine::{CellLayout, Counts, Footprint, PackedAccess, Rank, Select, Space};
+use anyhow::{Context, Result, ensure};
 use grammar_core::Grammar;
+use lowerbound_gen::bounds::Problem;
 
 use super::{Access, Cost, RankSelect};
+use crate::measure::round;
+use crate::results::Row;
 
 /// The structure of `thm:upper` and `thm:retrieve`.
 pub(crate) struct Engine {
     text: PackedAccess,
-    /// The engine's letters are 32 bits wide, and are extracted to here first.
-    wide: Vec<u32>,
 }
 
 impl Engine {
     pub(crate) fn new(grammar: &Grammar, space: Space) -> Result<Self> {
-        Ok(Self { text: PackedAccess::new(grammar, space)?, wide: Vec::new() })
+        Ok(Self { text: PackedAccess::new(grammar, space)? })
     }
 }
 
@@ -29,16 +30,30 @@ impl Access for Engine {
     }
 
     fn extract(&mut self, start: u64, buffer: &mut [u8]) -> Result<()> {
-        self.wide.resize(buffer.len(), 0);
-        self.text.extract_into(start, &mut self.wide)?;
-        buffer.iter_mut().zip(&self.wide).for_each(|(byte, &letter)| *byte = letter as u8);
-        Ok(())
+        Ok(self.text.extract_bytes_into(start, buffer)?)
     }
 
     fn cost(&self, position: u64) -> Option<Cost> {
         let mut counts = Counts::default();
         self.text.get_probed(position, &mut counts)?;
         Some(Cost { steps: counts.steps, words: counts.words })
+    }
+
+    fn describe(&self, positions: &[u64], row: &mut Row) -> Result<()> {
+        (row.tau, row.height) = (self.text.tau(), Some(self.text.height()));
+        let problem = Problem::new(row.n, row.g, row.sigma, u64::BITS);
+        row.formula_steps = problem.upper(self.bytes() / 8).ok().map(round);
+        let layout = self.text.to_cells();
+        for &position in positions {
+            let mut cells = 0;
+            let answer = CellLayout::get(position, &mut |address| {
+                cells += 1;
+                layout.cells().get(address as usize).copied()
+            });
+            ensure!(answer == self.text.get(position), "the cells differ at {position}");
+            row.max_cells = row.max_cells.max(Some(cells));
+        }
+        Ok(())
     }
 }
 

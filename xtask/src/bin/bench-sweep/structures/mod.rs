@@ -7,6 +7,8 @@ pub(crate) mod text;
 
 use anyhow::Result;
 
+use crate::results::Row;
+
 /// The work of one access.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Cost {
@@ -25,6 +27,11 @@ pub(crate) trait Access {
 
     /// `None` for a structure that does not work in steps.
     fn cost(&self, position: u64) -> Option<Cost>;
+
+    /// Fills in the columns that only this structure has, for accesses at `positions`.
+    fn describe(&self, _positions: &[u64], _row: &mut Row) -> Result<()> {
+        Ok(())
+    }
 }
 
 /// Rank and select for one letter.
