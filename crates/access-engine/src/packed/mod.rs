@@ -89,6 +89,10 @@ impl PackedAccess {
         if position >= self.len {
             return None;
         }
+        // The packed text is one leaf, and needs no descent to find it.
+        if self.tau.is_none() {
+            return Some(self.pool.value(0, position, probe));
+        }
         let (node, leaf) = self.top.index.leaf(position, probe)?;
         Some(self.pool.value(leaf, position - node.offset, probe))
     }

@@ -30,7 +30,9 @@ proptest! {
             prop_assert_eq!(answer, grammar.descend(grammar.start(), position));
             let mut counts = Counts::default();
             text.get_probed(position, &mut counts);
-            prop_assert!(probed.len() as u64 <= counts.words + 6);
+            // The constants, and for the packed text the header of its one leaf.
+            let more = if text.tau().is_some() { 6 } else { 8 };
+            prop_assert!(probed.len() as u64 <= counts.words + more);
             // Nothing is known but through the cells, so each of them is needed.
             for withheld in probed {
                 let mut probe = |at| (at != withheld).then(|| layout.cells()[at as usize]);

@@ -140,8 +140,7 @@ impl Sweep<'_> {
             };
             self.engine_point(row, Space::Budget(words))
         };
-        // The plots of steps are of these inputs, so they get more points.
-        let factor = if (input.instance.is_some() || input.is_file) && !is_quick { 2 } else { 4 };
+        let factor = if is_quick { 4 } else { 2 };
         let (mut words, packed) = (in_words(g.max(1), n) + 1, in_words(n, input.sigma()));
         // A budget stores up to 4M words, so from a quarter of the text on it may as well be that.
         while 4 * words < packed && 8 * words <= max_bytes {

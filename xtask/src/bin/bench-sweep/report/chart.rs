@@ -96,10 +96,9 @@ pub(super) struct Series {
 }
 
 impl Series {
-    /// Points with a line through all of them, from left to right.
+    /// Points with a line through all of them, in their order.
     pub(super) fn joined(label: &str, style: usize, points: impl Iterator<Item = Point>) -> Self {
-        let mut points: Vec<Point> = points.collect();
-        points.sort_by(|a, b| a.x.total_cmp(&b.x));
+        let points: Vec<Point> = points.collect();
         let line = points.iter().map(|point| (point.x, point.y)).collect();
         Self {
             label: label.into(),
@@ -164,7 +163,7 @@ fn draw_header(area: &Area, figure: &Figure) -> Result<()> {
             _ => area.draw(&PathElement::new(ends, series.pen()))?,
         }
         area.draw(&Text::new(series.label.as_str(), (x + 16, 69), (FONT, 16)))?;
-        x += 44 + 7 * series.label.chars().count() as i32;
+        x += 48 + 7 * series.label.chars().count() as i32;
     }
     Ok(())
 }
@@ -183,7 +182,7 @@ fn draw_panel(area: &Area, panel: &Panel) -> Result<()> {
         .margin_top(32)
         .margin_right(24)
         .x_label_area_size(42)
-        .y_label_area_size(66)
+        .y_label_area_size(72)
         .build_cartesian_2d(x_span, y.span(all.iter().map(|point| point.1), 8))?;
     chart
         .configure_mesh()

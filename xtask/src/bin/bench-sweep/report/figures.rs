@@ -87,6 +87,7 @@ fn times(file: &'static str, title: &'static str, inputs: &[Group], place: Place
                 }),
             );
             // The line leaves out each point that a smaller one beats.
+            one.line.sort_by(|a, b| a.0.total_cmp(&b.0));
             let mut best = f64::INFINITY;
             one.line.retain(|&(_, time)| {
                 best = best.min(time);

@@ -36,10 +36,9 @@ impl Scale {
                 .to_vec(),
             _ => {
                 let sparse = (1..8).map(|step| rounds(&[1.0], step));
-                [rounds(&[1.0, 2.0, 5.0], 1), rounds(&[1.0, 3.0], 1)]
-                    .into_iter()
-                    .chain(sparse)
-                    .collect()
+                let dense: [&[f64]; 3] =
+                    [&[1.0, 1.5, 2.0, 3.0, 5.0, 7.0], &[1.0, 2.0, 5.0], &[1.0, 3.0]];
+                dense.into_iter().map(|digits| rounds(digits, 1)).chain(sparse).collect()
             }
         };
         let inside = |mut ticks: Vec<f64>| {
