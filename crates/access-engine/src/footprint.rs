@@ -2,6 +2,9 @@
 
 use succinct_child::ChildIndex;
 
+/// The name of the part that holds the characters.
+pub(crate) const LEAVES: &str = "leaves";
+
 /// One part of a structure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

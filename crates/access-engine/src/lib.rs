@@ -15,7 +15,7 @@
 //! assert_eq!(text.extract_bytes(3 << 50, 4)?, b"aaba");
 //! let mut counts = Counts::default();
 //! assert_eq!(text.get_probed(5, &mut counts), Some(98));
-//! assert!(counts.steps <= 4);
+//! assert_eq!(counts.steps, u64::from(text.height()) + 1);
 //!
 //! let letters = RankSelect::new(&grammar, Space::default())?;
 //! assert_eq!(letters.rank(98, 3_000_000)?, Some(1_000_000));
@@ -43,8 +43,8 @@
 //! data several times the space of the `layered-index` crate. One that the process has no memory
 //! for is an error, judged as in [`memory_guard::has_memory_for`].
 //!
-//! [`WeightedAccess`], [`RandomAccess`],
-//! [`ParseTree`] and [`PrefixSums`] count positions by weight. The others ignore weights.
+//! [`WeightedAccess`], [`RandomAccess`], [`ParseTree`] and [`PrefixSums`] count positions by weight.
+//! The others ignore weights.
 #![forbid(unsafe_code)]
 
 mod access;

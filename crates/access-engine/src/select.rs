@@ -3,6 +3,7 @@
 use grammar_core::Grammar;
 use succinct_child::{EliasFano, Probe, SelectBits};
 
+use crate::footprint::LEAVES;
 use crate::leaves::{Row, indicator};
 use crate::pool::Pool;
 use crate::space::{Plan, bits_for, or_plain};
@@ -130,7 +131,7 @@ impl Select {
 impl Footprint for Select {
     fn components(&self) -> Vec<Component> {
         match &self.0 {
-            Form::Plain(bits) => vec![Component::new("leaves", bits.size_in_bytes())],
+            Form::Plain(bits) => vec![Component::new(LEAVES, bits.size_in_bytes())],
             Form::Leafy(sums) => sums.components(),
         }
     }

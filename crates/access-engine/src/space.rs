@@ -2,6 +2,7 @@
 
 use grammar_core::Grammar;
 
+use crate::footprint::LEAVES;
 use crate::{Error, Footprint};
 
 /// The paper's w.
@@ -36,7 +37,8 @@ pub enum Space {
         words: u32,
     },
     /// The default, which is small and fast on real data: τ = 8 with leaves of 32 words, under a
-    /// root whose τ is g and not gτ.
+    /// root whose τ is g and not gτ. While the leaves take over three quarters of the space, as
+    /// among many variants of one genome, they are halved if that makes the whole smaller.
     #[default]
     Balanced,
 }
@@ -64,8 +66,18 @@ pub(crate) struct Plan {
     pub(crate) tau_root: f64,
     /// The least bits in a packed leaf, if not the paper's.
     pub(crate) leaf_bits: Option<u64>,
-    /// The bytes above which a smaller plan is tried.
-    allowance: usize,
+    goal: Goal,
+}
+
+/// When [`Plan::fit`] builds again with other parameters.
+#[derive(Clone, Copy, Debug)]
+enum Goal {
+    /// Never.
+    AsPlanned,
+    /// While the structure takes more than this many bytes.
+    Allowance(usize),
+    /// While its leaves take most of it.
+    Balance,
 }
 
 impl Plan {
@@ -75,7 +87,7 @@ impl Plan {
             return Err(Error::Tau(tau));
         }
         let tau_root = (grammar.size().max(1) as f64 * tau).min(f64::MAX);
-        Ok(Self { tau, tau_root, leaf_bits: None, allowance: usize::MAX })
+        Ok(Self { tau, tau_root, leaf_bits: None, goal: Goal::AsPlanned })
     }
 
     pub(crate) fn with_root(self, tau_root: f64) -> Self {
@@ -98,7 +110,7 @@ impl Plan {
             }
             Space::Balanced => {
                 let plan = Self::new(grammar, n, Space::LongLeaves { tau: 8.0, words: 32 })?;
-                Ok(plan.with_root(grammar.size() as f64))
+                Ok(Self { goal: Goal::Balance, ..plan.with_root(grammar.size() as f64) })
             }
         }
     }
@@ -112,8 +124,8 @@ impl Plan {
         let tau = words as f64 * f64::from(WORD) / grammar_bits(grammar, n) as f64;
         let leaf_bits = Some((2.0 * tau * f64::from(bits_for(n))).min(LONGEST_LEAF) as u64);
         let allowed = words.saturating_mul(ALLOWANCE).max(least * LEAST_ALLOWANCE);
-        let allowance = allowed.saturating_mul(8).try_into().unwrap_or(usize::MAX);
-        Ok(Self { leaf_bits, allowance, ..Self::with_tau(grammar, tau)? })
+        let goal = Goal::Allowance(allowed.saturating_mul(8).try_into().unwrap_or(usize::MAX));
+        Ok(Self { leaf_bits, goal, ..Self::with_tau(grammar, tau)? })
     }
 
     /// As [`Plan::new`], or `None` if the budget holds the text at `width` bits a character.
@@ -137,28 +149,55 @@ impl Plan {
 
     /// The plan for each of two structures that share the allowance.
     pub(crate) fn shared_by_two(self) -> Self {
-        Self { allowance: self.allowance / 2, ..self }
+        match self.goal {
+            Goal::Allowance(bytes) => Self { goal: Goal::Allowance(bytes / 2), ..self },
+            Goal::AsPlanned | Goal::Balance => self,
+        }
     }
 
-    /// The plan without an allowance, for a part of what is being fitted.
+    /// The plan without its goal, for a part of what is being fitted.
     pub(crate) fn as_it_is(self) -> Self {
-        Self { allowance: usize::MAX, ..self }
+        Self { goal: Goal::AsPlanned, ..self }
     }
 
-    /// What `build` makes of this plan, or of the first smaller one that keeps the allowance, or
-    /// else the smallest.
+    /// What `build` makes of this plan, or of the first smaller one that meets the goal, or else
+    /// the smallest.
     pub(crate) fn fit<T: Footprint>(
         self,
         mut build: impl FnMut(Self) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let mut best = build(self)?;
-        for plan in self.smaller() {
-            if best.size_in_bytes() <= self.allowance {
-                break;
+        match self.goal {
+            Goal::AsPlanned => {}
+            Goal::Allowance(bytes) => {
+                for plan in self.smaller() {
+                    if best.size_in_bytes() <= bytes {
+                        break;
+                    }
+                    best = std::cmp::min_by_key(best, build(plan)?, T::size_in_bytes);
+                }
             }
-            best = std::cmp::min_by_key(best, build(plan)?, T::size_in_bytes);
+            Goal::Balance => {
+                for plan in self.with_shorter_leaves() {
+                    match is_mostly_leaves(&best).then(|| build(plan)) {
+                        Some(Ok(built)) if built.size_in_bytes() < best.size_in_bytes() => {
+                            best = built;
+                        }
+                        Some(Err(error)) if !error.is_too_large() => return Err(error),
+                        _ => break,
+                    }
+                }
+            }
         }
         Ok(best)
+    }
+
+    /// Halves the leaves down to a word, which is the paper's length.
+    fn with_shorter_leaves(self) -> impl Iterator<Item = Self> {
+        let halves = std::iter::successors(self.leaf_bits, |bits| Some(bits / 2)).skip(1);
+        halves
+            .take_while(|&bits| bits >= WORD.into())
+            .map(move |bits| Self { leaf_bits: Some(bits), ..self })
     }
 
     /// All but the last are smaller by a constant factor, so the steps keep their bound.
@@ -169,6 +208,11 @@ impl Plan {
             Self { tau, leaf_bits, ..self }.with_root(self.tau_root / root)
         })
     }
+}
+
+fn is_mostly_leaves(structure: &impl Footprint) -> bool {
+    let most = structure.size_in_bytes() / 4 * 3;
+    structure.components().iter().any(|part| part.name == LEAVES && part.bytes > most)
 }
 
 fn grammar_bits(grammar: &Grammar, n: u64) -> u64 {

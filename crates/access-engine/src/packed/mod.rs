@@ -9,6 +9,7 @@ use std::sync::OnceLock;
 
 use succinct_child::Probe;
 
+use crate::footprint::LEAVES;
 use crate::pool::Pool;
 use crate::{Component, FastPointer, Footprint, PackedChars, ParseTree};
 pub use cells::CellLayout;
@@ -118,7 +119,7 @@ impl PackedAccess {
 impl Footprint for PackedAccess {
     fn components(&self) -> Vec<Component> {
         let mut components = self.top.components();
-        components.push(Component::new("leaves", self.pool.size_in_bytes()));
+        components.push(Component::new(LEAVES, self.pool.size_in_bytes()));
         components
     }
 }

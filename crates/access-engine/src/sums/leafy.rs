@@ -8,6 +8,7 @@ use succinct_child::packed::{Bits, Ints};
 
 use super::elements::Elements;
 use super::weighted::Sums;
+use crate::footprint::LEAVES;
 use crate::leaves::{leaf_words, leafy};
 use crate::space::Plan;
 use crate::top::Top;
@@ -146,7 +147,7 @@ impl<M: Monoid, L: LeafOracle<M>> LeafyPrefixSums<M, L> {
 impl<M: Monoid, L: LeafOracle<M>> Footprint for LeafyPrefixSums<M, L> {
     fn components(&self) -> Vec<Component> {
         let mut components = self.top.components();
-        components.push(Component::new("leaves", self.oracle.as_ref().map_or(0, L::size_in_bytes)));
+        components.push(Component::new(LEAVES, self.oracle.as_ref().map_or(0, L::size_in_bytes)));
         components
     }
 }

@@ -100,9 +100,21 @@ fn the_default_takes_a_few_words_for_each_entry() {
         let bytes = PackedAccess::new(grammar, Space::default()).unwrap().size_in_bytes();
         let words = bytes as f64 / 8.0 / grammar.size() as f64;
         // Where nearly every variable is longer than a leaf, each can bring leaves of its own.
-        let most = if matches!(&name[..], "history" | "genomes") { 4.0 } else { 24.0 };
+        let most = if matches!(&name[..], "history" | "genomes") { 1.2 } else { 24.0 };
         assert!(words <= most, "{name}: {words}");
     }
+}
+
+/// Each edit spoils a leaf, so long leaves would store most of each copy again.
+#[test]
+fn the_default_shortens_leaves_that_take_most_of_the_space() {
+    let text = texts::mutated_copies(20_000, 100, 10, b"acgt", 1);
+    let grammar = grammar_compress::repair(&text).unwrap();
+    let long = PackedAccess::new(&grammar, Space::LongLeaves { tau: 8.0, words: 32 }).unwrap();
+    let default = PackedAccess::new(&grammar, Space::default()).unwrap();
+    let sizes = [&default, &long].map(Footprint::size_in_bytes);
+    assert!(3 * sizes[0] <= 2 * sizes[1], "{sizes:?}");
+    assert_eq!(default.extract_bytes(0, default.len()).unwrap(), text);
 }
 
 #[test]
