@@ -1,5 +1,7 @@
 //! Drawing a grid of panels with one legend, as SVG.
 
+use std::ops::Range;
+
 use anyhow::Result;
 use plotters::coord::Shift;
 use plotters::element::DashedPathElement;
@@ -175,7 +177,7 @@ fn draw_panel(area: &Area, panel: &Panel) -> Result<()> {
         let (low, high) = point.spread.unwrap_or((point.y, point.y));
         all.extend([(point.x, low), (point.x, high)]);
     }
-    let x_span = x.span(all.iter().map(|point| point.0), area.dim_in_pixel().0 as usize / 66);
+    let x_span = x.span(all.iter().map(|point| point.0), area.dim_in_pixel().0 as usize / 76);
     area.draw(&Text::new(panel.title.as_str(), (56, 8), (FONT, 16)))?;
     let mut chart = ChartBuilder::on(area)
         .margin(8)
@@ -196,29 +198,50 @@ fn draw_panel(area: &Area, panel: &Panel) -> Result<()> {
         .draw()?;
     for series in panel.series.iter().rev() {
         let (line, colour) = (series.line.clone(), COLOURS[series.style]);
-        match series.stroke {
-            Stroke::Dashed => chart.draw_series(DashedLineSeries::new(line, 6, 3, series.pen()))?,
-            _ => chart.draw_series(LineSeries::new(line, series.pen()))?,
-        };
+        if line.len() > 1 {
+            match series.stroke {
+                Stroke::Dashed => {
+                    chart.draw_series(DashedLineSeries::new(line, 6, 3, series.pen()))?
+                }
+                _ => chart.draw_series(LineSeries::new(line, series.pen()))?,
+            };
+        }
         for point in &series.points {
             let whisker = |(low, high)| PathElement::new([(point.x, low), (point.x, high)], colour);
             chart.draw_series(point.spread.map(whisker))?;
             chart.draw_series([EmptyElement::at((point.x, point.y)) + series.marker()])?;
         }
     }
-    // Labels go last, on top, and one that would cover an earlier one is left out.
-    let mut taken: Vec<(i32, i32)> = Vec::new();
-    for series in &panel.series {
-        for (point, label) in series.points.iter().filter_map(|it| Some((it, it.label.as_ref()?))) {
-            let (x, y) = chart.backend_coord(&(point.x, point.y));
-            let width = 6 * label.chars().count() as i32;
-            if taken.iter().all(|other| (other.0 - x).abs() > width || (other.1 - y).abs() > 11) {
-                let font = (FONT, 13).into_font().color(&COLOURS[series.style]);
-                let text = Text::new(label.clone(), (3, -15), font);
-                chart.draw_series([EmptyElement::at((point.x, point.y)) + text])?;
-                taken.push((x, y));
-            }
-        }
+    let points = panel.series.iter().flat_map(|it| it.points.iter().map(move |point| (it, point)));
+    let pixel = |point: &Point| chart.backend_coord(&(point.x, point.y));
+    let placed: Vec<_> = points.map(|(series, point)| (series, point, pixel(point))).collect();
+    let mut taken: Vec<Patch> =
+        placed.iter().map(|&(_, _, (x, y))| Patch { x: x - 5..x + 5, y: y - 5..y + 5 }).collect();
+    for (series, point, at) in placed {
+        let Some(label) = &point.label else { continue };
+        let Some(offset) = claim_room(&mut taken, at, label) else { continue };
+        let text =
+            Text::new(label.clone(), offset, (FONT, 13).into_font().color(&COLOURS[series.style]));
+        chart.draw_series([EmptyElement::at((point.x, point.y)) + text])?;
     }
     Ok(())
+}
+
+/// The pixels under a marker or a label.
+struct Patch {
+    x: Range<i32>,
+    y: Range<i32>,
+}
+
+/// The offset from `(x, y)` at which a label covers no marker and no earlier label, if there is one.
+fn claim_room(taken: &mut Vec<Patch>, (x, y): (i32, i32), label: &str) -> Option<(i32, i32)> {
+    let (width, height) = (7 * label.chars().count() as i32 + 2, 11);
+    let meet = |a: &Range<i32>, b: &Range<i32>| a.start < b.end && b.start < a.end;
+    let patch = |(dx, dy)| Patch { x: x + dx..x + dx + width, y: y + dy..y + dy + height };
+    let offset = [(2, -17), (7, -6), (-width, 7)].into_iter().find(|&offset| {
+        let own = patch(offset);
+        !taken.iter().any(|other| meet(&own.x, &other.x) && meet(&own.y, &other.y))
+    })?;
+    taken.push(patch(offset));
+    Some(offset)
 }
