@@ -23,6 +23,14 @@ const ARRAY_BLOCK: usize = 128;
 /// Frame sizes in KiB, with their levels. The levels between these two miss long repeats in DNA.
 const ZSTD_SETTINGS: [(u32, i32); 3] = [(4, 3), (64, 3), (1024, 19)];
 
+/// The profiles of `layered-index`, each with whether its file is flat.
+const PROFILES: [(&str, Profile, bool); 4] = [
+    ("fast", Profile::Fast, true),
+    ("balanced", Profile::Balanced, false),
+    ("small", Profile::Small, false),
+    ("small flat", Profile::Small, true),
+];
+
 /// The engine's rank and select take about this many times the space of its access.
 const RANK_SELECT_GROWTH: u64 = 3;
 
@@ -81,23 +89,25 @@ impl Sweep<'_> {
         Ok(())
     }
 
-    /// The three profiles, and layer counts from the fewest that fit up to the small profile's.
+    /// The profiles, and layer counts from the fewest that fit up to the last profile's.
     fn layered_index(&mut self) -> Result<()> {
         let mut most = 0;
-        for (name, profile) in
-            [("fast", Profile::Fast), ("balanced", Profile::Balanced), ("small", Profile::Small)]
-        {
-            let row = self.layered_point(format!("profile={name}"), Target::Profile(profile))?;
+        for (name, profile, is_flat) in PROFILES {
+            let row =
+                self.layered_point(format!("profile={name}"), Target::Profile(profile), is_flat)?;
             most = row.max_steps.unwrap_or(0) as usize;
         }
-        let mut layers =
-            match Layered::new(&self.input.grammar, Target::Budget(self.settings.max_bytes)) {
-                Ok(fastest) => fastest.index.layers(),
-                Err(layered_index::Error::OverBudget { .. }) => return Ok(()),
-                Err(error) => return Err(error.into()),
-            };
+        let mut layers = match Layered::new(
+            &self.input.grammar,
+            Target::Budget(self.settings.max_bytes),
+            true,
+        ) {
+            Ok(fastest) => fastest.index.layers(),
+            Err(layered_index::Error::OverBudget { .. }) => return Ok(()),
+            Err(error) => return Err(error.into()),
+        };
         while layers <= most {
-            self.layered_point(format!("layers={layers}"), Target::Layers(layers))?;
+            self.layered_point(format!("layers={layers}"), Target::Layers(layers), true)?;
             layers += (layers
                 / if self.settings.is_quick || self.settings.is_brief { 1 } else { 3 })
             .max(1);
@@ -105,11 +115,11 @@ impl Sweep<'_> {
         Ok(())
     }
 
-    fn layered_point(&mut self, setting: String, target: Target) -> Result<Row> {
+    fn layered_point(&mut self, setting: String, target: Target, is_flat: bool) -> Result<Row> {
         let (input, letter) = (self.input, self.letter);
         self.point(
             Row::new(input, Structure::LayeredIndex, setting),
-            || Ok(Layered::new(&input.grammar, target)?),
+            || Ok(Layered::new(&input.grammar, target, is_flat)?),
             |_| CountingLayered::new(&input.grammar, letter, target),
         )
     }
@@ -200,11 +210,11 @@ pub(crate) fn build_cost(settings: Settings, results: &mut Results) -> Result<()
     let mut add = |experiment, input: &Input, tau: Option<f64>| {
         let (structure, setting) = match tau {
             Some(tau) => (Structure::AccessEngine, format!("tau={tau}")),
-            None => (Structure::LayeredIndex, "profile=balanced".into()),
+            None => (Structure::LayeredIndex, "profile=balanced flat".into()),
         };
         let build = || match tau {
             Some(tau) => Ok(Engine::new(&input.grammar, Space::Tau(tau))?.bytes()),
-            None => Ok(Layered::new(&input.grammar, Target::default())?.bytes()),
+            None => Ok(Layered::new(&input.grammar, Target::default(), true)?.bytes()),
         };
         let rounds = (0..BUILD_ROUNDS).map(|_| measure::build(build));
         let (sizes, times): (Vec<u64>, Vec<f64>) = rounds.collect::<Result<_>>()?;

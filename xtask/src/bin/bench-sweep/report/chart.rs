@@ -111,6 +111,18 @@ impl Series {
         }
     }
 
+    /// Points with a line through those that are lower than all to their left.
+    pub(super) fn front(label: &str, style: usize, points: impl Iterator<Item = Point>) -> Self {
+        let mut series = Self::joined(label, style, points);
+        series.line.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut best = f64::INFINITY;
+        series.line.retain(|&(_, y)| {
+            best = best.min(y);
+            y == best
+        });
+        series
+    }
+
     /// A line without markers.
     pub(super) fn curve(label: &str, style: usize, stroke: Stroke, line: Vec<(f64, f64)>) -> Self {
         Self { label: label.into(), style, stroke, points: Vec::new(), line }
@@ -238,7 +250,7 @@ fn claim_room(taken: &mut Vec<Patch>, (x, y): (i32, i32), label: &str) -> Option
     let (width, height) = (7 * label.chars().count() as i32 + 2, 11);
     let meet = |a: &Range<i32>, b: &Range<i32>| a.start < b.end && b.start < a.end;
     let patch = |(dx, dy)| Patch { x: x + dx..x + dx + width, y: y + dy..y + dy + height };
-    let offset = [(2, -17), (7, -6), (-width, 7)].into_iter().find(|&offset| {
+    let offset = [(2, -17), (7, -12)].into_iter().find(|&offset| {
         let own = patch(offset);
         !taken.iter().any(|other| meet(&own.x, &other.x) && meet(&own.y, &other.y))
     })?;

@@ -66,7 +66,7 @@ fn has_budget(row: &Row) -> bool {
 }
 
 fn tau_label(row: &Row) -> Option<String> {
-    let digits = usize::from(row.tau? < 3.0);
+    let digits = usize::from(row.tau? < 1.95);
     Some(format!("τ={:.digits$}", row.tau?))
 }
 
@@ -79,28 +79,17 @@ fn times(file: &'static str, title: &'static str, inputs: &[Group], place: Place
             vec![Series::joined("engine's default", STAR, defaults.into_iter().filter_map(place))];
         for (style, structure) in Structure::ALL.into_iter().enumerate() {
             let own = others.iter().filter(|row| row.structure == structure);
-            let mut one = Series::joined(
-                structure.label(),
-                style,
-                own.filter_map(|row| {
-                    Some(Point { label: tau_label(row).filter(|_| has_budget(row)), ..place(row)? })
-                }),
-            );
-            // The line leaves out each point that a smaller one beats.
-            one.line.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let mut best = f64::INFINITY;
-            one.line.retain(|&(_, time)| {
-                best = best.min(time);
-                time == best
+            let points = own.filter_map(|row| {
+                Some(Point { label: tau_label(row).filter(|_| has_budget(row)), ..place(row)? })
             });
-            series.push(one);
+            series.push(Series::front(structure.label(), style, points));
         }
         let y = Axis { label: "time per query", scale: Scale::Nanoseconds };
         let is_drawn = series.iter().any(|series| !series.points.is_empty());
         is_drawn.then(|| Panel { title: title_of(rows[0]), x: SIZE, y, series })
     };
-    let note = "layered-index is loaded, and shown at its expanded size. Whiskers span five rounds. \
-        Labels give the τ of a budget.";
+    let note = "layered-index is timed loaded, and shown at its expanded size, not its size on disk. \
+        Whiskers span five rounds. Labels give the τ of a budget.";
     Figure { file, title, note, panels: inputs.iter().filter_map(panel).collect() }
 }
 
@@ -119,8 +108,8 @@ fn steps(file: &'static str, title: &'static str, inputs: &[Group]) -> Figure {
         let stars = default.flat_map(|row| [point(row, row.max_cells), point(row, row.max_steps)]);
         let mut series = vec![
             Series::joined("default", STAR, stars.flatten()),
-            Series::joined("most cells probed", 0, probes),
-            Series::joined("most steps", 1, steps),
+            Series::front("most cells probed", 0, probes),
+            Series::front("most steps", 1, steps),
         ];
         series[0].line.clear();
 
@@ -147,8 +136,8 @@ fn steps(file: &'static str, title: &'static str, inputs: &[Group]) -> Figure {
         let y = Axis { label: "per access", scale: Scale::Count };
         Some(Panel { title: title_of(rows[0]), x, y, series })
     };
-    let note = "Each formula has constant 1, takes the stored words as M, and is drawn only where its \
-        conditions hold.";
+    let note = "Each formula takes the stored words as M, and is drawn where its conditions hold. All \
+        have constant 1, so they can cross. The lower bounds are on cells.";
     Figure { file, title, note, panels: inputs.iter().filter_map(panel).collect() }
 }
 
@@ -166,8 +155,8 @@ fn builds(file: &'static str, title: &'static str, y: Axis, rows: &[Row], place:
     };
     let settings = grouped(of(rows, Experiment::BuildCost), |row| &row.setting);
     let by_size = settings.iter().enumerate().map(|(style, (_, rows))| {
-        let name = tau_label(rows[0])
-            .map_or(rows[0].structure.label().into(), |tau| format!("engine, {tau}"));
+        let name =
+            tau_label(rows[0]).map_or("flat layered-index".into(), |tau| format!("engine, {tau}"));
         let points = rows.iter().filter_map(|row| Some(Point { x: row.g as f64, ..place(row)? }));
         Series::joined(&name, style, points)
     });

@@ -24,7 +24,7 @@ td, th { padding: 0 1em; text-align: right }
 </style>
 <h1>Time against space</h1>
 <p>Every timed answer was checked. A measurement illustrates a lower bound and does not prove it.
-In a plot of time against size, a line joins the points that no smaller one of their kind beats.
+In a plot against size, a line joins the points that no smaller one of their kind beats.
 ";
 
 /// Draws whatever the tables in `folder` have rows for, and returns the path of the page.

@@ -5,6 +5,7 @@ use grammar_core::Grammar;
 use layered_index::{BuildOptions, Index, Profile, Target};
 
 use super::{Access, Cost, RankSelect};
+use crate::results::Row;
 
 /// The words that an access reads in a layer: one of the table, the vector, and one shift.
 const FAST_LAYER_WORDS: u64 = 1 + 8 + 1;
@@ -17,17 +18,23 @@ pub(crate) struct Layered {
 }
 
 impl Layered {
-    pub(crate) fn new(grammar: &Grammar, target: Target) -> Result<Self, layered_index::Error> {
+    /// A paged index is expanded here, so that no timed query decodes a page.
+    pub(crate) fn new(
+        grammar: &Grammar,
+        target: Target,
+        is_flat: bool,
+    ) -> Result<Self, layered_index::Error> {
         let mut options = BuildOptions::default();
-        options.target = target;
-        let is_compact = target == Target::Profile(Profile::Small);
-        Ok(Self { index: Index::build(grammar, &options)?, is_compact })
+        (options.target, options.flat) = (target, is_flat);
+        let index = Index::build(grammar, &options)?;
+        index.load()?;
+        Ok(Self { index, is_compact: is_flat && target == Target::Profile(Profile::Small) })
     }
 }
 
 impl Access for Layered {
     fn bytes(&self) -> u64 {
-        self.index.as_bytes().len() as u64
+        self.index.resident_bytes()
     }
 
     fn access(&mut self, position: u64) -> Result<u8> {
@@ -44,9 +51,14 @@ impl Access for Layered {
         let each = if self.is_compact { COMPACT_LAYER_WORDS } else { FAST_LAYER_WORDS };
         Some(Cost { steps, words: steps * each + 1 })
     }
+
+    fn describe(&self, _: &[u64], row: &mut Row) -> Result<()> {
+        row.file_bytes = Some(self.index.as_bytes().len() as u64);
+        Ok(())
+    }
 }
 
-/// An index that was built to count one letter.
+/// An index that was built to count one letter, which makes it flat.
 pub(crate) struct CountingLayered {
     index: Index,
     letter: u8,
