@@ -237,7 +237,7 @@ impl Index {
     pub fn extract_into(&self, start: u64, bytes: &mut [u8]) -> Result<(), Error> {
         self.check_range(start, bytes.len() as u64)?;
         match self.whole.get() {
-            Some(engine) => engine.extract(0, start, bytes).ok_or_else(Error::stray_phrase),
+            Some(engine) => engine.extract_text(start, bytes).ok_or_else(Error::stray_phrase),
             None => self.extract_by_segment(start, bytes),
         }
     }
@@ -336,13 +336,10 @@ impl Index {
     #[inline]
     pub fn select(&self, byte: u8, occurrence: u64) -> Result<u64, Error> {
         if let Some(engine) = self.whole.get()
-            && let column = engine.column(byte)?
-            && occurrence < column.total
+            && let Some(position) = engine.quick_select(byte, occurrence)
+            && position < self.length
         {
-            let position = engine.select(column, occurrence);
-            return position
-                .filter(|&position| position < self.length)
-                .ok_or_else(Error::stray_phrase);
+            return Ok(position);
         }
         self.any_select(byte, occurrence)
     }

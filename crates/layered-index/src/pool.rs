@@ -13,6 +13,36 @@ use crate::file::packed::width_of;
 /// The letters that are unpacked at once. The second region starts at a multiple of this.
 pub(crate) const BLOCK: u64 = 2 * LANES as u64;
 
+/// How a pool's first region is coded, as a constant for which a query is compiled.
+pub(crate) mod codes {
+    pub(crate) const ANY: u8 = 0;
+    /// Plain bytes, and there is no second region.
+    pub(crate) const PLAIN: u8 = 8;
+    /// Two bits a letter.
+    pub(crate) const PAIRS: u8 = 2;
+}
+
+/// The lower bit of each of the 32 pairs in a word.
+const EVEN: u64 = u64::MAX / 3;
+
+/// Finds one letter among codes of two bits.
+#[derive(Clone, Copy)]
+pub(crate) struct PairMatcher {
+    /// The complement of the letter's code, 32 times.
+    others: u64,
+    /// [`EVEN`], or 0 if the letter has no code.
+    lanes: u64,
+}
+
+impl PairMatcher {
+    /// A mask with bit 2·i set where code i is the letter's.
+    #[inline(always)]
+    pub(crate) fn matches(self, codes: [u8; 8]) -> u64 {
+        let equal = u64::from_le_bytes(codes) ^ self.others;
+        equal & equal >> 1 & self.lanes
+    }
+}
+
 #[derive(Clone)]
 pub(crate) struct Region {
     /// The position of the region's first letter.
@@ -49,18 +79,6 @@ impl Region {
         let codes = u16::from_le_bytes(*self.codes.window(bit / 8)?);
         Some(self.unpacker.letter(u64::from(codes) >> (bit % 8)))
     }
-
-    /// The letters from `position` on. Those past the region's end are meaningless.
-    #[inline(always)]
-    pub(crate) fn letters(&self, simd: impl Simd, position: u64) -> Option<[[u8; LANES]; 2]> {
-        let bit = self.bit(position);
-        let codes: &[u8; 2 * LANES] = self.codes.window(bit / 8)?;
-        let later = codes.get(LANES / 8 * self.unpacker.width() as usize..)?;
-        Some([
-            simd.unpack(&self.unpacker, codes.first_chunk()?, bit as u32),
-            simd.unpack(&self.unpacker, later.first_chunk()?, bit as u32),
-        ])
-    }
 }
 
 impl Pool {
@@ -83,6 +101,109 @@ impl Pool {
         &self.regions[usize::from(position >= self.split())]
     }
 
+    pub(crate) fn codes(&self) -> u8 {
+        match self.regions[0].unpacker.width() {
+            2 => codes::PAIRS,
+            _ if self.is_plain() => codes::PLAIN,
+            _ => codes::ANY,
+        }
+    }
+
+    /// The first bit of a letter of the first region.
+    #[inline(always)]
+    fn first_bit<const CODES: u8>(&self, position: u64) -> u64 {
+        let width =
+            if CODES == codes::ANY { self.regions[0].unpacker.width() } else { CODES.into() };
+        position.wrapping_mul(width.into())
+    }
+
+    #[inline(always)]
+    pub(crate) fn letter<const CODES: u8>(&self, position: u64) -> Option<u8> {
+        let [first, second] = &self.regions;
+        if CODES == codes::PLAIN {
+            return first.codes.window(position).map(|&[byte]| byte);
+        }
+        // Few queries reach the second region, so a branch costs less than a computed address.
+        if position >= second.start {
+            std::hint::cold_path();
+            return second.letter(position);
+        }
+        let bit = self.first_bit::<CODES>(position);
+        let codes = u16::from_le_bytes(*first.codes.window(bit / 8)?);
+        Some(first.unpacker.letter(u64::from(codes) >> (bit % 8)))
+    }
+
+    /// The letters from a position of the first region on. Those past its end are meaningless.
+    #[inline(always)]
+    pub(crate) fn first_letters<const CODES: u8>(
+        &self,
+        simd: impl Simd,
+        position: u64,
+    ) -> Option<[u8; LANES]> {
+        let bit = self.first_bit::<CODES>(position);
+        let codes = self.plain().window(bit / 8)?;
+        Some(match CODES {
+            codes::PLAIN => *codes,
+            _ => simd.unpack(&self.regions[0].unpacker, codes, bit as u32),
+        })
+    }
+
+    /// Copies `count` letters of one region, and fills up the last block of `out` with any others.
+    #[inline(always)]
+    pub(crate) fn copy<const CODES: u8>(
+        &self,
+        simd: impl Simd,
+        position: u64,
+        count: usize,
+        out: &mut [u8],
+    ) -> Option<()> {
+        if CODES == codes::PLAIN {
+            // Most phrases are so short that a call of `memcpy` would take longer than the copy.
+            let mut done = 0;
+            loop {
+                let letters: &[u8; 2 * LANES] =
+                    self.plain().window(position.wrapping_add(done as u64))?;
+                *out.get_mut(done..)?.first_chunk_mut()? = *letters;
+                done += letters.len();
+                if done >= count {
+                    return Some(());
+                }
+            }
+        }
+        let blocks = out.as_chunks_mut().0.get_mut(..count.div_ceil(2 * LANES))?;
+        let region @ Region { codes, unpacker, .. } = self.region(position);
+        let bit = region.bit(position);
+        simd.unpack_blocks(unpacker, codes.padded_from(bit / 8)?, bit as u32, blocks)
+    }
+
+    /// Asks for a letter, supposing that it lies in the first region.
+    #[inline(always)]
+    pub(crate) fn prefetch_first<const CODES: u8>(&self, simd: impl Simd, position: u64) {
+        simd.prefetch(self.plain().address((self.first_bit::<CODES>(position) / 8) as usize));
+    }
+
+    /// The matcher for the first region, which is meaningful if that has [pairs](codes::PAIRS).
+    pub(crate) fn pair_matcher(&self, byte: u8) -> PairMatcher {
+        let code = (0..4).find(|&code| self.regions[0].unpacker.letter(code) == byte);
+        PairMatcher { others: !(code.unwrap_or(0) * EVEN), lanes: code.map_or(0, |_| EVEN) }
+    }
+
+    /// A mask of the letters that equal `byte` among 32 of the first region, counted in such halves of blocks.
+    #[inline(always)]
+    pub(crate) fn half_matches<const CODES: u8>(
+        &self,
+        simd: impl Simd,
+        half: u64,
+        byte: u8,
+    ) -> Option<u32> {
+        let Region { codes, unpacker, .. } = &self.regions[0];
+        let codes = codes.window(self.first_bit::<CODES>(half.wrapping_mul(LANES as u64 / 8)))?;
+        Some(match CODES {
+            codes::PLAIN => simd.equal_bytes(codes, byte),
+            _ => simd.equal_letters(unpacker, codes, byte),
+        })
+    }
+
     #[inline(always)]
     pub(crate) fn prefetch(&self, simd: impl Simd, position: u64) {
         let region = self.region(position);
@@ -99,14 +220,6 @@ impl Pool {
         let low = simd.equal_letters(unpacker, codes.first_chunk()?, byte);
         let high = simd.equal_letters(unpacker, later.first_chunk()?, byte);
         Some(u64::from(low) | u64::from(high) << LANES)
-    }
-
-    /// As [`Pool::matches`], for the half of a block that starts at `position`.
-    #[inline(always)]
-    pub(crate) fn half_matches(&self, simd: impl Simd, position: u64, byte: u8) -> Option<u32> {
-        let region = self.region(position);
-        let codes = region.codes.window(region.bit(position) / 8)?;
-        Some(simd.equal_letters(&region.unpacker, codes, byte))
     }
 
     /// Whether the pool is one region of plain bytes.

@@ -138,7 +138,7 @@ impl Segments {
                     self.charge(number, paged, cold.time);
                 }
                 (engine, _) => engine
-                    .and_then(|e| e.extract(0, offset, part))
+                    .and_then(|e| e.extract_text(offset, part))
                     .ok_or_else(Error::stray_phrase)?,
             }
             (position, out) = (position + part.len() as u64, rest);

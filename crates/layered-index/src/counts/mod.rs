@@ -21,7 +21,7 @@ use crate::file::mapping::View;
 use crate::file::packed::{Packed, mask, width_of};
 use crate::layer::Layer;
 use crate::plan::Layout;
-use crate::pool::{BLOCK, Pool};
+use crate::pool::{BLOCK, PairMatcher, Pool};
 
 /// The least and the usual number of bytes in an entry, which a vector compare can search.
 pub(crate) const NARROW: u64 = 2;
@@ -52,6 +52,10 @@ pub(crate) struct Column {
     /// For each phrase of each layer in turn, the occurrences before it less those before its target.
     phrases: View,
     section: View,
+    pub(crate) pairs: PairMatcher,
+    /// The unrolled queries serve the pool's positions below this: the whole blocks of its first
+    /// region, or none if the entries are wide or absent.
+    pub(crate) usual: u64,
 }
 
 impl Column {
@@ -76,6 +80,8 @@ impl Column {
             blocks: fields.array("blocks", unless_absent(pool.length / BLOCK + 2), width)?,
             phrases: fields.array("phrases", unless_absent(phrases), width)?,
             section: section.clone(),
+            pairs: pool.pair_matcher(byte),
+            usual: if size == NARROW { unless_absent(pool.split() / BLOCK * BLOCK) } else { 0 },
         })
     }
 

@@ -30,7 +30,8 @@ fn best_shape(layout: &Layout, total: u64) -> Shape {
     let cost = |&size: &u64| bytes(size) >> u32::from(size == NARROW);
     let size = (NARROW..=WIDEST).min_by_key(cost).unwrap_or(WIDEST);
     // A guess should seldom miss its phrase, and never the blocks that one compare searches.
-    let samples = phrases / 6 + blocks / 64 + 16;
+    // It must hit a phrase in every layer, so more layers need better guesses.
+    let samples = phrases / if layout.layers.len() > 1 { 3 } else { 6 } + blocks / 64 + 16;
     Shape { size, sample_bits: width_of(total / samples).min(8 * size as u32 - 1) }
 }
 

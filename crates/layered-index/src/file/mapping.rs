@@ -119,6 +119,14 @@ impl View {
         (offset <= self.length as u64).then(|| unsafe { &*self.first.add(offset as usize).cast() })
     }
 
+    /// The bytes from `offset` on, with the [`PADDING`] after them.
+    #[inline(always)]
+    pub(crate) fn padded_from(&self, offset: u64) -> Option<&[u8]> {
+        // SAFETY: as for `window`.
+        let padded = unsafe { std::slice::from_raw_parts(self.first, self.length + PADDING) };
+        (offset <= self.length as u64).then(|| &padded[offset as usize..])
+    }
+
     /// An address for prefetching, which need not be valid.
     #[inline(always)]
     pub(crate) fn address(&self, offset: usize) -> *const u8 {

@@ -35,6 +35,11 @@ impl Packed {
         })
     }
 
+    /// Entries that are all 0, and so read nothing of the view.
+    pub(crate) fn zeros(view: View) -> Self {
+        Self { view, width: 0, mask: 0 }
+    }
+
     /// The entry at `index` plus `addend`, modulo 2 to the power of the width.
     ///
     /// Past the last entry, this gives `None` or a meaningless number.

@@ -26,7 +26,7 @@ pub(crate) struct FastLayer {
     ends: View,
     shifts: Packed,
     pub(super) length: u64,
-    pub(super) count: u64,
+    pub(crate) count: u64,
 }
 
 /// The bits of an entry in the table of a layer with this many phrases.
@@ -45,6 +45,29 @@ impl FastLayer {
         let (entry_size, entry_mask) =
             ((entry_width(count) / 8).ilog2(), mask(entry_width(count)) as u32);
         Ok(Self { bucket_bits, table, entry_size, entry_mask, ends, shifts, length, count })
+    }
+
+    /// A layer without phrases, to fill a place that is never read.
+    pub(crate) fn unused(view: &View) -> Self {
+        let (table, ends, shifts) = (view.clone(), view.clone(), Packed::zeros(view.clone()));
+        Self {
+            bucket_bits: 1,
+            table,
+            entry_size: 0,
+            entry_mask: 0,
+            ends,
+            shifts,
+            length: 0,
+            count: 0,
+        }
+    }
+
+    /// How far `position` lies into `phrase`, and the phrase's length. Fails for the first phrase.
+    #[inline(always)]
+    pub(crate) fn place_in(&self, phrase: u64, position: u64) -> Option<(u16, u16)> {
+        let [a, b, c, d] = *self.ends.window(phrase.wrapping_mul(2).wrapping_sub(2))?;
+        let (start, end) = (u16::from_le_bytes([a, b]), u16::from_le_bytes([c, d]));
+        Some(((position as u16).wrapping_sub(start), end.wrapping_sub(start)))
     }
 
     #[inline(always)]
@@ -121,6 +144,12 @@ impl Search for FastLayer {
         let start = if phrase == 0 { 0 } else { self.end(phrase - 1)? };
         let position = position as u16;
         Some((position.wrapping_sub(start).into(), self.end(phrase)?.wrapping_sub(position).into()))
+    }
+
+    #[inline(always)]
+    fn target_ahead(&self, phrase: u64, position: u64) -> Option<u64> {
+        let distance = self.end(phrase + 3)?.wrapping_sub(position as u16);
+        self.follow(phrase + 4, position.wrapping_add(distance.into()))
     }
 
     #[inline(always)]

@@ -71,6 +71,13 @@ pub(crate) trait Search {
     /// lie in one phrase, that phrase, and the `phrase` for the next step.
     fn step(&self, phrase: u64, position: u64) -> Option<(u64, u64, u64)>;
 
+    /// Roughly where a phrase soon after `phrase`, which holds `position`, starts in the next
+    /// text, if that is cheap to tell.
+    #[inline(always)]
+    fn target_ahead(&self, _phrase: u64, _position: u64) -> Option<u64> {
+        None
+    }
+
     #[inline(always)]
     fn finish(&self, simd: impl Simd, bucket: Self::Bucket, position: u64) -> Option<u64> {
         match self.compare(simd, bucket, position) {

@@ -4,6 +4,7 @@ use succinct_child::kernel::{Routine, Simd};
 
 use super::Engine;
 use crate::layer::{Search, with_encoding};
+use crate::pool::{Pool, codes};
 
 const BATCH: usize = 64;
 
@@ -32,18 +33,22 @@ impl Routine<Engine, (&[u64], &mut [u8]), Option<()>> for Batches {
             for layer in &engine.layers {
                 with_encoding!(layer, layer => descend_all(simd, layer, positions))?;
             }
-            if pool.is_plain() {
-                for (byte, &position) in bytes.iter_mut().zip(&*positions) {
-                    [*byte] = *pool.plain().window(position)?;
-                }
-            } else {
-                for (byte, &position) in bytes.iter_mut().zip(&*positions) {
-                    *byte = pool.region(position).letter(position)?;
-                }
+            match pool.codes() {
+                codes::PLAIN => read_all::<{ codes::PLAIN }>(pool, positions, bytes)?,
+                codes::PAIRS => read_all::<{ codes::PAIRS }>(pool, positions, bytes)?,
+                _ => read_all::<{ codes::ANY }>(pool, positions, bytes)?,
             }
         }
         Some(())
     }
+}
+
+#[inline(always)]
+fn read_all<const CODES: u8>(pool: &Pool, positions: &[u64], bytes: &mut [u8]) -> Option<()> {
+    for (byte, &position) in bytes.iter_mut().zip(positions) {
+        *byte = pool.letter::<CODES>(position)?;
+    }
+    Some(())
 }
 
 #[inline(always)]
@@ -54,8 +59,13 @@ fn descend_all<L: Search>(simd: impl Simd, layer: &L, positions: &mut [u64]) -> 
         layer.prefetch_ends(simd, *bucket);
         layer.shifts().prefetch(simd, layer.first(*bucket));
     }
-    for (&bucket, position) in buckets.iter().zip(positions) {
-        *position = layer.follow(layer.finish(simd, bucket, *position)?, *position)?;
+    // Short loops keep more loads in flight than one long chain does.
+    let mut phrases = [0; BATCH];
+    for ((phrase, &bucket), &position) in phrases.iter_mut().zip(&buckets).zip(&*positions) {
+        *phrase = layer.finish(simd, bucket, position)?;
+    }
+    for (&phrase, position) in phrases.iter().zip(positions) {
+        *position = layer.follow(phrase, *position)?;
     }
     Some(())
 }

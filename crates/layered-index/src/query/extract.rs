@@ -3,13 +3,18 @@
 use succinct_child::kernel::{LANES, Routine, Simd};
 
 use super::Engine;
+use super::shape::Unrolled;
+use crate::layer::fast::FastLayer;
 use crate::layer::{Search, with_encoding};
-use crate::pool::Pool;
+use crate::pool::{Pool, codes};
 
 /// Copies have a fixed width, and so may write this far past their end.
 const SLACK: usize = 2 * LANES;
 /// Up to this length, a substring is put together on the stack.
 const SHORT: usize = 192;
+
+/// With more than this left to copy, later phrases are worth asking for early.
+const FAR: usize = 256;
 
 /// `count` bytes of the text at `depth`, for the front of `out`, which has [`SLACK`] to spare.
 struct Request<'a> {
@@ -23,6 +28,80 @@ impl Engine {
     /// Fills `out` from the text at `depth`, which is the whole text for 0.
     pub(crate) fn extract(&self, depth: usize, start: u64, out: &mut [u8]) -> Option<()> {
         self.kernel.entry::<Extract, _, _, _>().call(self, (depth, start, out))
+    }
+
+    /// Fills `out` from the whole text.
+    #[inline(always)]
+    pub(crate) fn extract_text(&self, start: u64, out: &mut [u8]) -> Option<()> {
+        if out.len() > SHORT {
+            return self.extract(0, start, out);
+        }
+        self.shape.entry::<Short, Whole, _, _>(self.kernel).call(self, (start, out))
+    }
+}
+
+/// Most short substrings lie in one phrase of each layer, and come straight from the pool.
+struct Short;
+
+impl Unrolled<(u64, &mut [u8]), ()> for Short {
+    #[inline(always)]
+    fn run<const LAYERS: usize, const CODES: u8>(
+        simd: impl Simd,
+        engine: &Engine,
+        layers: &[FastLayer; LAYERS],
+        (start, out): (u64, &mut [u8]),
+    ) -> Option<()> {
+        match copy_short::<CODES>(simd, &engine.pool, layers, start, out) {
+            None => engine.extract(0, start, out),
+            done => done,
+        }
+    }
+}
+
+/// Gives up unless the substring lies in one phrase of every layer but the last.
+#[inline(always)]
+fn copy_short<const CODES: u8>(
+    simd: impl Simd,
+    pool: &Pool,
+    layers: &[FastLayer],
+    mut position: u64,
+    out: &mut [u8],
+) -> Option<()> {
+    for (depth, layer) in (1..).zip(layers) {
+        let first = layer.bucket(position)?;
+        layer.shifts().prefetch(simd, first);
+        let phrase = layer.compare(simd, first, position)?;
+        if layer.step(phrase, position)?.0 < out.len() as u64 {
+            (depth == layers.len()).then_some(())?;
+            let mut buffer = [0; SHORT + SLACK];
+            let request = Request { depth, position, count: out.len(), out: &mut buffer };
+            walk_last::<CODES>(simd, pool, layer, phrase, request)?;
+            out.copy_from_slice(buffer.get(..out.len())?);
+            return Some(());
+        }
+        position = layer.follow(phrase, position)?;
+    }
+    (position < pool.split()).then_some(())?;
+    let Some(last) = out.len().checked_sub(LANES) else {
+        out.copy_from_slice(&pool.first_letters::<CODES>(simd, position)?[..out.len()]);
+        return Some(());
+    };
+    // The last copy overlaps the one before, so that none writes past the end.
+    let mut at = 0;
+    while at < last {
+        *out[at..].first_chunk_mut()? = pool.first_letters::<CODES>(simd, position + at as u64)?;
+        at += LANES;
+    }
+    *out.last_chunk_mut()? = pool.first_letters::<CODES>(simd, position + last as u64)?;
+    Some(())
+}
+
+struct Whole;
+
+impl Routine<Engine, (u64, &mut [u8]), Option<()>> for Whole {
+    #[inline(always)]
+    fn run<S: Simd>(_: S, engine: &Engine, (start, out): (u64, &mut [u8])) -> Option<()> {
+        engine.extract(0, start, out)
     }
 }
 
@@ -63,9 +142,8 @@ impl Routine<Engine, Request<'_>, Option<()>> for Copy {
     #[inline(always)]
     fn run<S: Simd>(simd: S, engine: &Engine, mut request: Request) -> Option<()> {
         let Some((last, upper)) = engine.layers.get(request.depth..)?.split_last() else {
-            return copy_letters::<false>(
+            return engine.pool.copy::<{ codes::ANY }>(
                 simd,
-                &engine.pool,
                 request.position,
                 request.count,
                 request.out,
@@ -75,9 +153,12 @@ impl Routine<Engine, Request<'_>, Option<()>> for Copy {
             request.depth += 1;
             request = with_encoding!(layer, layer => walk_upper(simd, engine, layer, request))?;
         }
-        with_encoding!(last, layer => match engine.pool.is_plain() {
-            true => walk_last::<true>(simd, &engine.pool, layer, request),
-            false => walk_last::<false>(simd, &engine.pool, layer, request),
+        with_encoding!(last, layer => {
+            let (pool, phrase) = (&engine.pool, layer.find(simd, request.position)?);
+            match pool.is_plain() {
+                true => walk_last::<{ codes::PLAIN }>(simd, pool, layer, phrase, request),
+                false => walk_last::<{ codes::ANY }>(simd, pool, layer, phrase, request),
+            }
         })
     }
 }
@@ -104,49 +185,29 @@ fn walk_upper<'a>(
     }
 }
 
+/// Copies from the pool, starting in `phrase`.
 #[inline(always)]
-fn walk_last<const PLAIN: bool>(
+fn walk_last<const CODES: u8>(
     simd: impl Simd,
     pool: &Pool,
     layer: &impl Search,
+    mut phrase: u64,
     Request { mut position, mut count, mut out, .. }: Request,
 ) -> Option<()> {
-    let mut phrase = layer.find(simd, position)?;
     loop {
         let (length, current, next) = layer.step(phrase, position)?;
         let part = Some(length.min(count as u64) as usize).filter(|&part| part > 0)?;
-        copy_letters::<PLAIN>(simd, pool, layer.follow(current, position)?, part, out)?;
+        if CODES != codes::PLAIN
+            && count > FAR
+            && let Some(target) = layer.target_ahead(current, position)
+        {
+            pool.prefetch_first::<CODES>(simd, target);
+        }
+        pool.copy::<CODES>(simd, layer.follow(current, position)?, part, out)?;
         if part == count {
             return Some(());
         }
         (phrase, position) = (next, position.wrapping_add(length));
         (count, out) = (count - part, out.get_mut(part..)?);
-    }
-}
-
-/// Copies at least one letter, from one region of the pool.
-#[inline(always)]
-fn copy_letters<const PLAIN: bool>(
-    simd: impl Simd,
-    pool: &Pool,
-    position: u64,
-    count: usize,
-    out: &mut [u8],
-) -> Option<()> {
-    let region = pool.region(position);
-    let mut done = 0;
-    loop {
-        let block = out.get_mut(done..)?.first_chunk_mut::<SLACK>()?;
-        let from = position.wrapping_add(done as u64);
-        if PLAIN {
-            *block = *pool.plain().window(from)?;
-        } else {
-            let (halves, _) = block.as_chunks_mut();
-            [halves[0], halves[1]] = region.letters(simd, from)?;
-        }
-        done += SLACK;
-        if done >= count {
-            return Some(());
-        }
     }
 }

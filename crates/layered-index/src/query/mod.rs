@@ -6,6 +6,7 @@ mod check;
 mod extract;
 mod rank;
 mod select;
+mod shape;
 
 use succinct_child::kernel::{Entry, Kernel};
 
@@ -18,6 +19,7 @@ use crate::layer::compact::CompactLayer;
 use crate::layer::fast::FastLayer;
 use crate::options::MAX_LAYERS;
 use crate::pool::Pool;
+use shape::Shape;
 
 /// The layers and the pool. Callers check positions against the length first.
 #[derive(Clone)]
@@ -26,8 +28,26 @@ pub(crate) struct Engine {
     pub(crate) pool: Pool,
     pub(crate) counts: Counts,
     pub(crate) kernel: Kernel,
+    shape: Shape,
+    entries: Entries,
+}
+
+/// The short queries, compiled for the kernel and the shape.
+#[derive(Clone)]
+struct Entries {
     get: Entry<Engine, u64, Option<u8>>,
-    quick_rank: Option<rank::QuickRank>,
+    rank: rank::Quick,
+    select: rank::Quick,
+}
+
+impl Entries {
+    fn new(shape: &Shape, kernel: Kernel) -> Self {
+        Self {
+            get: access::entry(shape, kernel),
+            rank: rank::entry(shape, kernel),
+            select: select::entry(shape, kernel),
+        }
+    }
 }
 
 impl Engine {
@@ -52,14 +72,12 @@ impl Engine {
             container::find(file, kind::POOL).ok_or_else(|| Error::damaged("it has no pool"))?;
         let pool = Pool::read(&mut Reader::new(pool, "the pool"))?;
         let counts = Counts::read(file, &layers, &pool)?;
-        let (get, quick_rank) =
-            (access::entry(&layers, &pool, kernel), rank::entry(&layers, kernel));
-        Ok(Self { layers, pool, counts, kernel, get, quick_rank })
+        let shape = Shape::of(&layers, &pool);
+        Ok(Self { layers, pool, counts, kernel, entries: Entries::new(&shape, kernel), shape })
     }
 
     pub(crate) fn with_kernel(self, kernel: Kernel) -> Self {
-        let get = access::entry(&self.layers, &self.pool, kernel);
-        Self { get, quick_rank: rank::entry(&self.layers, kernel), kernel, ..self }
+        Self { entries: Entries::new(&self.shape, kernel), kernel, ..self }
     }
 
     /// The length of the text that the layer at `depth` describes; after the last, of the pool.
@@ -69,6 +87,6 @@ impl Engine {
 
     #[inline(always)]
     pub(crate) fn get(&self, position: u64) -> Option<u8> {
-        self.get.call(self, position)
+        self.entries.get.call(self, position)
     }
 }

@@ -3,10 +3,12 @@
 use succinct_child::kernel::{Entry, Kernel, Routine, Simd};
 
 use super::Engine;
+use super::shape::{Shape, Unrolled};
 use crate::Error;
 use crate::counts::{Column, NARROW};
+use crate::layer::fast::FastLayer;
 use crate::layer::{Layer, Search, with_encoding};
-use crate::pool::{BLOCK, Pool};
+use crate::pool::{BLOCK, Pool, codes};
 
 impl Engine {
     #[inline]
@@ -25,48 +27,60 @@ impl Engine {
     /// As [`Engine::rank`], or `None` if the query is in any way unusual.
     #[inline(always)]
     pub(crate) fn quick_rank(&self, byte: u8, position: u64) -> Option<u64> {
-        self.quick_rank.as_ref()?.call(self, (byte, position))
+        self.entries.rank.call(self, (byte, position))
     }
 }
 
-pub(super) type QuickRank = Entry<Engine, (u8, u64), Option<u64>>;
+/// A query about a byte, which gives `None` where it is in any way unusual.
+pub(super) type Quick = Entry<Engine, (u8, u64), Option<u64>>;
 
-/// The unrolled routine for this shape of index, if there is one.
-pub(super) fn entry(layers: &[Layer], kernel: Kernel) -> Option<QuickRank> {
-    match layers {
-        [] => Some(kernel.entry::<Unrolled<0>, _, _, _>()),
-        [Layer::Fast(_)] => Some(kernel.entry::<Unrolled<1>, _, _, _>()),
-        [Layer::Fast(_), Layer::Fast(_)] => Some(kernel.entry::<Unrolled<2>, _, _, _>()),
-        _ => None,
+pub(super) fn entry(shape: &Shape, kernel: Kernel) -> Quick {
+    shape.entry::<Usual, Unusual, _, _>(kernel)
+}
+
+pub(super) struct Unusual;
+
+impl<A> Routine<Engine, A, Option<u64>> for Unusual {
+    fn run<S: Simd>(_: S, _: &Engine, _: A) -> Option<u64> {
+        None
     }
 }
 
-/// Takes only the usual path, which needs no call and so saves no registers.
-struct Unrolled<const LAYERS: usize>;
+struct Usual;
 
-impl<const LAYERS: usize> Routine<Engine, (u8, u64), Option<u64>> for Unrolled<LAYERS> {
+impl Unrolled<(u8, u64), u64> for Usual {
     #[inline(always)]
-    fn run<S: Simd>(simd: S, engine: &Engine, (byte, start): (u8, u64)) -> Option<u64> {
+    fn run<const LAYERS: usize, const CODES: u8>(
+        simd: impl Simd,
+        engine: &Engine,
+        layers: &[FastLayer; LAYERS],
+        (byte, start): (u8, u64),
+    ) -> Option<u64> {
         const HALF: u64 = BLOCK / 2;
-        let column = engine.counts.of(byte).filter(|column| column.shape.size == NARROW)?;
+        let (column, pool) = (engine.counts.of(byte)?, &engine.pool);
         let (mut position, mut sum, mut passed) = (start, 0u64, 0);
-        for layer in engine.layers.first_chunk::<LAYERS>()? {
-            let Layer::Fast(fast) = layer else { return None };
-            let first = fast.bucket(position)?;
-            fast.shifts().prefetch(simd, first);
+        for layer in layers {
+            let first = layer.bucket(position)?;
+            layer.shifts().prefetch(simd, first);
             column.prefetch(simd, NARROW, passed + first);
-            let phrase = fast.compare(simd, first, position)?;
-            position = fast.follow(phrase, position)?;
+            let phrase = layer.compare(simd, first, position)?;
+            position = layer.follow(phrase, position)?;
             sum += column.phrase(NARROW, passed + phrase)?;
-            passed += layer.phrase_count();
+            passed += layer.count;
         }
-        (position | (BLOCK - 1) < engine.pool.length && column.total > 0).then_some(())?;
+        (position < column.usual).then_some(())?;
+        let half = position / HALF;
+        let (matches, offset) = match CODES {
+            codes::PAIRS => {
+                (column.pairs.matches(*pool.plain().window(8 * half)?), 2 * position % 64)
+            }
+            _ => (pool.half_matches::<CODES>(simd, half, byte)?.into(), position % HALF),
+        };
         // Counting from the nearer end of the block reads only half of it.
-        sum += column.block(NARROW, (position + HALF) / BLOCK)?;
-        let matches = engine.pool.half_matches(simd, position & !(HALF - 1), byte)?;
-        let before = (matches & ((1 << (position % HALF)) - 1)).count_ones();
-        let surplus = matches.count_ones() * (position / HALF % 2) as u32;
-        column.widen(NARROW, start, sum.wrapping_add(before.wrapping_sub(surplus).into()))
+        sum += column.block(NARROW, half.div_ceil(2))?;
+        let later = u64::from((matches >> offset).count_ones());
+        let whole = u64::from(matches.count_ones()) & (half % 2).wrapping_sub(1);
+        column.widen(NARROW, start, (sum + whole).wrapping_sub(later))
     }
 }
 
