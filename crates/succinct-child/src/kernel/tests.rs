@@ -72,8 +72,9 @@ impl Routine<(), u64, Kernel> for Check {
 
 #[test]
 fn every_kernel_follows_the_definitions() {
-    for kernel in Kernel::available() {
-        for seed in 0..if cfg!(miri) { 40 } else { 3000 } {
+    // Miri takes seconds for a seed, and is run once for each kernel that it is to test.
+    for kernel in Kernel::available().filter(|&k| !cfg!(miri) || Kernel::from_env() == Ok(k)) {
+        for seed in 0..if cfg!(miri) { 16 } else { 3000 } {
             assert_eq!(kernel.entry::<Check, _, _, _>().call(&(), seed), kernel);
         }
     }
