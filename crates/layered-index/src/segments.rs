@@ -1,6 +1,5 @@
 //! The segments of an index: which one answers a query, and whether cold or expanded.
 
-use std::mem;
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
@@ -10,7 +9,7 @@ use succinct_child::kernel::Kernel;
 use crate::error::Error;
 use crate::file::container::Container;
 use crate::file::text::Text;
-use crate::paged::{Cache, Cold, Paged, on_own_threads};
+use crate::paged::{Cache, Cold, Paged, Piece, on_own_threads};
 use crate::query::Engine;
 
 /// A stretch of the text with an index of its own.
@@ -134,7 +133,7 @@ impl Segments {
             match (segment.engine.get(), &segment.paged) {
                 (None, Some(paged)) => {
                     let mut cold = Cold::new(paged, &self.cache, number);
-                    cold.extract(0, offset, part).map_err(Error::from_page)?;
+                    cold.extract(offset, part).map_err(Error::from_page)?;
                     self.charge(number, paged, cold.time);
                 }
                 (engine, _) => engine
@@ -158,28 +157,25 @@ impl Segments {
 
     /// The byte at each of these positions of the text.
     pub(crate) fn get_many(&self, positions: &[u64], bytes: &mut [u8]) -> Result<(), Error> {
-        // In order, each page is decoded once, and each segment's positions are together.
-        let mut order: Vec<(u64, usize)> = positions.iter().copied().zip(0..).collect();
+        let mut order: Vec<(usize, usize)> =
+            positions.iter().map(|&position| self.find(position)).zip(0..).collect();
         order.sort_unstable();
-        for queries in order.chunk_by(|a, b| self.find(a.0) == self.find(b.0)) {
-            let number = self.find(queries[0].0);
-            let (segment, mut rest) = (&self.list[number], queries);
-            if let Some(paged) = &segment.paged {
+        for queries in order.chunk_by(|a, b| a.0 == b.0) {
+            let (number, places) = (queries[0].0, queries.iter().map(|query| query.1));
+            let segment = &self.list[number];
+            let offset = |place: usize| positions[place] - segment.start;
+            if let (None, Some(paged)) = (segment.engine.get(), &segment.paged) {
+                let pieces = places.map(|place| Piece::new(offset(place), 1, place)).collect();
                 let mut cold = Cold::new(paged, &self.cache, number);
-                while segment.engine.get().is_none()
-                    && let Some(&(position, place)) = rest.split_off_first()
-                {
-                    let byte = &mut bytes[place..=place];
-                    cold.extract(0, position - segment.start, byte).map_err(Error::from_page)?;
-                    self.charge(number, paged, mem::take(&mut cold.time));
-                }
+                cold.read(pieces, bytes).map_err(Error::from_page)?;
+                self.charge(number, paged, cold.time);
+                continue;
             }
-            if let Some(engine) = segment.engine.get() {
-                let offsets: Vec<u64> = rest.iter().map(|query| query.0 - segment.start).collect();
-                let mut answers = vec![0; rest.len()];
-                engine.get_many(&offsets, &mut answers).ok_or_else(Error::stray_phrase)?;
-                rest.iter().zip(answers).for_each(|(query, byte)| bytes[query.1] = byte);
-            }
+            let offsets: Vec<u64> = places.clone().map(offset).collect();
+            let mut answers = vec![0; offsets.len()];
+            let done = segment.engine.get().and_then(|e| e.get_many(&offsets, &mut answers));
+            done.ok_or_else(Error::stray_phrase)?;
+            places.zip(answers).for_each(|(place, byte)| bytes[place] = byte);
         }
         Ok(())
     }

@@ -12,6 +12,14 @@ fn read_letters(bytes: &[u8]) -> Result<Vec<u8>, Damaged> {
         let page = book.page(number)?;
         let mut part = vec![0; letters::page_length(&page)?];
         decoder.decode(&book, &page, &mut part)?;
+        if let Some(direct) = letters::Direct::of(&book, &page)? {
+            let mut rng = Rng::with_seed(page.span.end);
+            for start in [0, part.len() - 1, rng.usize(..part.len()), rng.usize(..part.len())] {
+                let mut few = vec![0; (part.len() - start).min(700)];
+                direct.read(start, &mut few).unwrap();
+                assert_eq!(few, part[start..][..few.len()]);
+            }
+        }
         text.extend(part);
     }
     Ok(text)
@@ -179,6 +187,12 @@ fn forged_books_never_panic() {
             _ => book[at] = rng.u8(..4),
         }
         testing::reseal(&mut book);
+        if let Ok(book) = Book::read(&book[..])
+            && let Ok(Some(direct)) =
+                book.page(0).and_then(|page| letters::Direct::of(&book, &page))
+        {
+            direct.read(rng.usize(..3000), &mut [0; 100]).ok();
+        }
         decoded += usize::from(read_phrases(&book, 1 << 40).is_ok() || read_letters(&book).is_ok());
     }
     // So the forgeries do get past the checksums.

@@ -1,14 +1,14 @@
 //! Decoded pages, which all threads share, up to a number of bytes.
 
-use std::panic::AssertUnwindSafe;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, PoisonError};
 
+use crossbeam_utils::sync::ShardedLock;
 use page_codec::{letters, phrases};
-use quick_cache::{OptionsBuilder, Weighter, sync};
+use quick_cache::{OptionsBuilder, Weighter, unsync};
+use rustc_hash::FxBuildHasher;
 
-/// A shard must have room for several of the largest pages.
-const SHARD_BYTES: u64 = 4 << 20;
-const MAX_SHARDS: u64 = 64;
+use super::placed::Placed;
+
 /// What the cache itself takes for an entry.
 const ENTRY_BYTES: usize = 160;
 
@@ -20,27 +20,20 @@ pub(super) struct Key {
     pub(super) page: Option<usize>,
 }
 
-/// A phrase, by where it ends in its own text.
-#[derive(Clone, Copy)]
-pub(super) struct Placed {
-    pub(super) end: u64,
-    pub(super) source: u64,
-}
-
 pub(super) enum Entry {
-    Phrases { phrases: Vec<Placed>, reversed: Vec<bool> },
+    Phrases(Box<Placed>),
     Letters(Vec<u8>),
-    PhraseDecoder(phrases::Decoder),
-    LetterDecoder(letters::Decoder),
+    PhraseDecoder(Arc<phrases::Decoder>),
+    LetterDecoder(Arc<letters::Decoder>),
 }
 
 #[derive(Clone, Default)]
 struct Bytes;
 
-impl Weighter<Key, Arc<Entry>> for Bytes {
-    fn weight(&self, _: &Key, entry: &Arc<Entry>) -> u64 {
-        let bytes = match &**entry {
-            Entry::Phrases { phrases, reversed } => size_of_val(&phrases[..]) + reversed.len(),
+impl Weighter<Key, Entry> for Bytes {
+    fn weight(&self, _: &Key, entry: &Entry) -> u64 {
+        let bytes = match entry {
+            Entry::Phrases(phrases) => phrases.memory(),
             Entry::Letters(letters) => letters.len(),
             Entry::PhraseDecoder(decoder) => decoder.memory(),
             Entry::LetterDecoder(decoder) => decoder.memory(),
@@ -49,44 +42,49 @@ impl Weighter<Key, Arc<Entry>> for Bytes {
     }
 }
 
-type Entries = sync::Cache<Key, Arc<Entry>, Bytes>;
+type Entries = unsync::Cache<Key, Entry, Bytes, FxBuildHasher>;
 
 pub(crate) struct Cache {
     limit: u64,
-    /// Made by the first cold query. Entries never change, so a panic cannot leave one half done.
-    entries: AssertUnwindSafe<OnceLock<Entries>>,
+    /// Made by the first cold query. Each reader locks a part of its own and counts no references,
+    /// so threads that read the same pages write to no memory in common.
+    entries: OnceLock<ShardedLock<Entries>>,
 }
 
 impl Cache {
     pub(crate) fn new(limit: u64) -> Self {
-        Self { limit, entries: AssertUnwindSafe(OnceLock::new()) }
+        Self { limit: limit.min(1 << 60), entries: OnceLock::new() }
     }
 
-    fn entries(&self) -> &Entries {
+    fn entries(&self) -> &ShardedLock<Entries> {
         self.entries.get_or_init(|| {
             let options = OptionsBuilder::new()
-                .shards((self.limit / SHARD_BYTES).clamp(1, MAX_SHARDS) as usize)
-                .estimated_items_capacity((self.limit >> 14).clamp(64, 1 << 16) as usize)
-                .weight_capacity(self.limit.min(1 << 60))
+                .estimated_items_capacity((self.limit >> 14).clamp(256, 1 << 16) as usize)
+                .weight_capacity(self.limit)
                 .build();
             let options = options.expect("both capacities are set");
-            Entries::with_options(options, Bytes, Default::default(), Default::default())
+            Entries::with_options(options, Bytes, FxBuildHasher, Default::default()).into()
         })
     }
 
-    pub(super) fn get(&self, key: Key) -> Option<Arc<Entry>> {
-        self.entries().get(&key)
+    /// What `read` makes of an entry, if that is there. Writers wait for it, so it decodes nothing.
+    pub(super) fn read<T>(&self, key: Key, read: impl FnOnce(&Entry) -> T) -> Option<T> {
+        self.entries().read().unwrap_or_else(PoisonError::into_inner).get(&key).map(read)
     }
 
-    pub(super) fn insert(&self, key: Key, entry: Entry) -> Arc<Entry> {
-        let entry = Arc::new(entry);
-        self.entries().insert(key, entry.clone());
-        entry
+    fn change(&self, change: impl FnOnce(&mut Entries)) {
+        change(&mut self.entries().write().unwrap_or_else(PoisonError::into_inner));
+    }
+
+    pub(super) fn insert(&self, key: Key, entry: Entry) {
+        self.change(|entries| entries.insert(key, entry));
     }
 
     /// Drops the pages of a segment, and keeps `taken` bytes of the limit free from now on.
     pub(crate) fn make_room(&self, segment: usize, taken: u64) {
-        self.entries().retain(|key, _| key.segment != segment);
-        self.entries().set_capacity(self.limit.min(1 << 60).saturating_sub(taken));
+        self.change(|entries| {
+            entries.retain(|key, _| key.segment != segment);
+            entries.set_capacity(self.limit.saturating_sub(taken));
+        });
     }
 }

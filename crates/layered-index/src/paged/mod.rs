@@ -3,6 +3,7 @@
 mod cache;
 mod cold;
 mod expand;
+mod placed;
 
 use greedy_parse::Complement;
 use page_codec::Book;
@@ -17,10 +18,12 @@ use crate::plan::Stored;
 pub(crate) use cache::Cache;
 pub(crate) use cold::Cold;
 pub(crate) use expand::on_own_threads;
+pub(crate) use placed::Piece;
 
 /// Rough times in nanoseconds, by which a busy index is told from an idle one.
 mod time {
     pub(super) const LOOK_UP: u64 = 100;
+    pub(super) const CHECK_PAGE: u64 = 500;
     pub(super) const STEP: u64 = 20;
     pub(super) const DECODE_PHRASE: u64 = 60;
     pub(super) const LAY_OUT_PHRASE: u64 = 40;

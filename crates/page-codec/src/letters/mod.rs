@@ -30,6 +30,31 @@ pub fn page_length(page: &Page) -> Result<usize, Damaged> {
     length.filter(|&length| length <= MAX_PAGE).ok_or(Damaged::PAGE)
 }
 
+/// A page whose letters can be read where they are stored, faster than all of it is decoded.
+#[derive(Clone, Copy, Debug)]
+pub struct Direct<'a>(&'a [u8]);
+
+impl<'a> Direct<'a> {
+    /// The page, once it is checked, unless it is one of Zstandard.
+    pub fn of(book: &'a Book<impl AsRef<[u8]>>, page: &Page) -> Result<Option<Self>, Damaged> {
+        let content = book.content(page)?;
+        Ok((content.first() != Some(&ZSTD)).then_some(Self(content)))
+    }
+
+    /// Fills `out` with letters that the page has, from its letter number `offset` on.
+    pub fn read(self, offset: usize, out: &mut [u8]) -> Result<(), Damaged> {
+        let read = match self.0 {
+            [PLAIN, letters @ ..] => {
+                let part = letters.get(offset..).and_then(|rest| rest.get(..out.len()));
+                part.map(|part| out.copy_from_slice(part))
+            }
+            [TWO_BIT, codes @ ..] => two_bit::read(codes, offset, out),
+            _ => None,
+        };
+        read.ok_or(Damaged::PAGE)
+    }
+}
+
 /// What the pages of one book share.
 pub struct Decoder {
     dictionary: Option<DDict<'static>>,

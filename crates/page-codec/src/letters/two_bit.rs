@@ -41,20 +41,54 @@ pub(super) fn encode(text: &[u8], alphabet: [u8; 4], out: &mut Vec<u8>) {
     out.extend(codes.as_chunks().0.iter().map(|&[a, b, c, d]| a | b << 2 | c << 4 | d << 6));
 }
 
-pub(super) fn decode(mut bytes: &[u8], out: &mut [u8]) -> Option<()> {
-    let alphabet = bytes.split_off(..4)?;
+/// The alphabet, the runs and the codes of a page.
+fn parts(mut bytes: &[u8]) -> Option<(&[u8; 4], &[u8], &[u8])> {
+    let alphabet = bytes.split_off(..4)?.first_chunk()?;
     let size = usize::try_from(take_varint(&mut bytes)?).ok()?;
-    let (mut runs, packed) = bytes.split_at_checked(size).filter(|(_, p)| p.len() <= out.len())?;
+    Some((alphabet, bytes.split_off(..size)?, bytes))
+}
+
+/// Takes a run off the front: the number of coded letters before it, its length and its letter.
+#[inline]
+fn take_run(runs: &mut &[u8]) -> Option<(usize, usize, u8)> {
+    let number = usize::try_from(take_varint(runs)?).ok()?;
+    let run = if number & 1 == 1 { usize::try_from(take_varint(runs)?).ok()? } else { 1 };
+    Some((number >> 1, run, *runs.split_off_first()?))
+}
+
+pub(super) fn decode(bytes: &[u8], mut out: &mut [u8]) -> Option<()> {
+    let (alphabet, mut runs, packed) = parts(bytes).filter(|parts| parts.2.len() <= out.len())?;
     let groups: [[u8; 4]; 256] =
         std::array::from_fn(|byte| std::array::from_fn(|i| alphabet[byte >> (2 * i) & 3]));
     let letters: Vec<[u8; 4]> = packed.iter().map(|&byte| groups[usize::from(byte)]).collect();
-    let (mut letters, mut out) = (letters.as_flattened(), out);
+    let mut letters = letters.as_flattened();
     while !runs.is_empty() {
-        let number = usize::try_from(take_varint(&mut runs)?).ok()?;
-        let run = if number & 1 == 1 { usize::try_from(take_varint(&mut runs)?).ok()? } else { 1 };
-        out.split_off_mut(..number >> 1)?.copy_from_slice(letters.split_off(..number >> 1)?);
-        out.split_off_mut(..run)?.fill(*runs.split_off_first()?);
+        let (coded, run, letter) = take_run(&mut runs)?;
+        out.split_off_mut(..coded)?.copy_from_slice(letters.split_off(..coded)?);
+        out.split_off_mut(..run)?.fill(letter);
     }
     out.copy_from_slice(letters.get(..out.len())?);
+    Some(())
+}
+
+/// As [`decode`], for a few letters after the first `skip`.
+pub(super) fn read(bytes: &[u8], mut skip: usize, mut out: &mut [u8]) -> Option<()> {
+    let ((alphabet, mut runs, packed), mut passed) = (parts(bytes)?, 0usize);
+    while !out.is_empty() {
+        let (coded, run, letter) =
+            if runs.is_empty() { (usize::MAX, 0, 0) } else { take_run(&mut runs)? };
+        // Of the next `length` letters, how many are skipped, and where the wanted ones go.
+        let mut take = |length: usize| {
+            let skipped = skip.min(length);
+            skip -= skipped;
+            Some((skipped, out.split_off_mut(..(length - skipped).min(out.len()))?))
+        };
+        let (skipped, part) = take(coded)?;
+        for (letter, code) in part.iter_mut().zip(passed.saturating_add(skipped).min(1 << 30)..) {
+            *letter = alphabet[usize::from(packed.get(code / 4)? >> (code % 4 * 2) & 3)];
+        }
+        take(run)?.1.fill(letter);
+        passed = passed.saturating_add(coded);
+    }
     Some(())
 }

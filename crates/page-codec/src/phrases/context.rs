@@ -2,13 +2,11 @@
 //!
 //! A phrase reads from its *head* to its *tail*: upward, or downward if it is reversed.
 
-use std::collections::BTreeMap;
-use std::ops::Bound::{Excluded, Unbounded};
-
 use rustc_hash::FxHashMap;
 
 use super::Phrase;
 use super::tables::{Coded, SYMBOLS, Symbols, TABLES};
+use super::tails::Tails;
 use crate::numbers::{BitReader, BitWriter, CLASSES, width};
 
 const RECENTS: usize = 4;
@@ -78,7 +76,7 @@ pub(super) struct Context {
     frontier: u64,
     recents: [Recent; RECENTS],
     /// For each tail so far, the number of the phrase after the last that has it.
-    tails: BTreeMap<u64, u16>,
+    tails: Tails,
     again: Option<u16>,
     last_kind: u8,
 }
@@ -90,7 +88,7 @@ impl Context {
             position: 0,
             frontier,
             recents: Default::default(),
-            tails: BTreeMap::new(),
+            tails: Tails::new(),
             again: None,
             last_kind: 0,
         }
@@ -102,10 +100,6 @@ impl Context {
 
     fn again(&self) -> Option<Phrase> {
         self.phrases.get(usize::from(self.again?)).copied()
-    }
-
-    fn tails_above(&self, head: u64) -> impl Iterator<Item = u64> {
-        self.tails.range((Excluded(head), Unbounded)).map(|(&tail, _)| tail)
     }
 
     #[inline]
@@ -162,7 +156,7 @@ impl Context {
         let length = match symbols.next(2 * KINDS + kind(symbol))? {
             class @ ..SAME => bits.number(class),
             SAME => same,
-            known => self.tails_above(head).nth(usize::from(known - KNOWN))? - head,
+            known => self.tails.above(head).nth(usize::from(known - KNOWN))? - head,
         };
         let source = if reversed { head.checked_sub(length)? } else { head };
         (length > 0 && source.checked_add(length)? <= next_length).then_some(())?;
@@ -188,7 +182,7 @@ impl Encoder {
         let (first, number, model) = self.describe_head(phrase);
         let head = first + number.map_or(0, |number| bits.classify(number));
         let known = || {
-            let tails = self.context.tails_above(phrase.source).take(KNOWN_TAILS);
+            let tails = self.context.tails.above(phrase.source).take(KNOWN_TAILS);
             let rank = tails.take_while(|&t| t <= phrase.tail()).position(|t| t == phrase.tail());
             rank.filter(|&rank| !phrase.reversed && (rank as u64) < phrase.length / 4)
         };

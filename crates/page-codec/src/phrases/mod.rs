@@ -5,6 +5,7 @@
 
 mod context;
 mod tables;
+mod tails;
 
 use rayon::prelude::*;
 
