@@ -1,88 +1,17 @@
-//! Tables of the index's times over the plain array's, for `docs/benchmarks.md`.
+//! Tables of the expanded index's times over the plain array's, for `docs/benchmarks.md`.
 //!
 //! The two sides take turns, and each time is the median of its rounds. Every answer is checked.
 
 use std::time::Instant;
 
-use benches::{Corpus, Plain, Text, Workload, corpora};
+use benches::{Corpus, Plain, Table, Text, Workload, compare, corpora, medians, threads};
 use layered_index::{BuildOptions, Index, Kernel, Profile, Target};
 
-const ROUNDS: u64 = 9;
-
-/// Rows of cells by corpus, in the order in which they were first added.
-#[derive(Default)]
-struct Table(Vec<(String, Vec<(f64, String)>)>);
-
-impl Table {
-    fn add(&mut self, name: &str, value: f64, text: String) {
-        match self.0.iter_mut().find(|row| row.0 == name) {
-            Some(row) => row.1.push((value, text)),
-            None => self.0.push((name.to_owned(), vec![(value, text)])),
-        }
-    }
-
-    fn add_size(&mut self, name: &str, index: &Index) {
-        let size = index.as_bytes().len() as f64 / 1000.0;
-        self.add(&format!("{name}: kB (layers)"), size, format!("{size:.0} ({})", index.layers()));
-    }
-
-    fn add_ratio(&mut self, name: &str, [time, baseline]: [f64; 2]) {
-        let ratio = time / baseline;
-        self.add(name, ratio, format!("{ratio:.2} ({time:.0} ns)"));
-    }
-
-    fn print(&self, corpora: &[String]) {
-        println!("| | {} | geometric mean |", corpora.join(" | "));
-        println!("|---|{}", "--:|".repeat(corpora.len() + 1));
-        for (name, cells) in &self.0 {
-            let mean =
-                (cells.iter().map(|cell| cell.0.ln()).sum::<f64>() / cells.len() as f64).exp();
-            let cells: Vec<&str> = cells.iter().map(|cell| &*cell.1).collect();
-            println!("| {name} | {} | {mean:.2} |", cells.join(" | "));
-        }
-    }
-}
-
-/// The median of each side's rounds.
-fn medians(round: impl FnMut(u64) -> [f64; 2]) -> [f64; 2] {
-    let mut rounds: Vec<[f64; 2]> = (0..ROUNDS).map(round).collect();
-    [0, 1].map(|side| {
-        rounds.sort_by(|a, b| a[side].total_cmp(&b[side]));
-        rounds[rounds.len() / 2][side]
-    })
-}
-
-/// Nanoseconds a query of `text` and of `baseline`.
-fn compare(workload: Workload, text: &impl Text, baseline: &impl Text) -> [f64; 2] {
-    let queries = match workload {
-        Workload::Independent | Workload::Batched => 1_000_000,
-        Workload::Dependent => 200_000,
-        Workload::Extract(length) => 200_000_000 / (length + 1000),
-    };
-    medians(|seed| {
-        let runs = [workload.run(text, queries, seed), workload.run(baseline, queries, seed)];
-        assert_eq!(runs[0].1, runs[1].1, "{}: the answers differ", workload.name());
-        runs.map(|(time, _)| time.as_nanos() as f64 / queries as f64)
-    })
-}
-
-/// Nanoseconds a query with one thread and with two.
-fn threads(index: &Index) -> [f64; 2] {
-    const QUERIES: u64 = 2_000_000;
-    let run = |threads: u64, seed: u64| {
-        let start = Instant::now();
-        std::thread::scope(|scope| {
-            for thread in 0..threads {
-                scope.spawn(move || {
-                    let mut rng = fastrand::Rng::with_seed(2 * seed + thread);
-                    let bytes = (0..QUERIES).map(|_| u64::from(index.byte(rng.u64(..index.len()))));
-                    std::hint::black_box(bytes.sum::<u64>())
-                });
-            }
-        });
-        start.elapsed().as_nanos() as f64 / (threads * QUERIES) as f64
-    };
-    medians(|seed| [run(1, seed), run(2, seed)])
+fn add_sizes(table: &mut Table, name: &str, index: &Index) {
+    table.add_size(&format!("{name}: kB on disk"), index.as_bytes().len() as u64);
+    let size = index.resident_bytes() as f64 / 1000.0;
+    let text = format!("{size:.0} ({})", index.layers());
+    table.add(&format!("{name}: kB expanded (layers)"), size, text);
 }
 
 /// Nanoseconds a call of `query` with a random argument below `limit`.
@@ -116,7 +45,7 @@ fn measure_rank(table: &mut Table, corpus: &Corpus) {
         }
         seen[usize::from(byte)] += 1;
     }
-    table.add_size("rank of 4 bytes", &index);
+    add_sizes(table, "rank of 4 bytes", &index);
     let get = |seed| time_calls(index.len(), seed, |position| index.byte(position).into());
     table.add_ratio(
         "rank over get",
@@ -138,23 +67,24 @@ fn measure(table: &mut Table, corpus: &Corpus) {
         let mut options = BuildOptions::default();
         options.target = Target::Profile(profile);
         let index = corpus.index(&options);
-        table.add_size(name, &index);
+        add_sizes(table, name, &index);
         let is_default = profile == Profile::default();
         for &workload in &Workload::ALL[..if is_default { Workload::ALL.len() } else { 1 }] {
             table.add_ratio(
                 &format!("{name}: {}", workload.name()),
-                compare(workload, &index, &plain),
+                compare(workload, workload.queries(), &index, &plain),
             );
         }
         if is_default {
-            table.add_ratio("queries of two threads over one's", threads(&index));
+            let times = threads(Workload::Independent, 1_000_000, &index);
+            table.add_ratio("queries of two threads over one's", times);
             for kernel in Kernel::available().filter(|&kernel| kernel != index.kernel()) {
                 let other = index.clone().with_kernel(kernel);
                 for workload in
                     [Workload::Independent, Workload::Batched, Workload::Extract(10_000)]
                 {
                     let row = format!("{kernel} over {}: {}", index.kernel(), workload.name());
-                    table.add_ratio(&row, compare(workload, &other, &index));
+                    table.add_ratio(&row, compare(workload, workload.queries(), &other, &index));
                 }
             }
         }
@@ -162,12 +92,11 @@ fn measure(table: &mut Table, corpus: &Corpus) {
 }
 
 fn main() {
-    let (mut table, mut names) = (Table::default(), Vec::new());
+    let mut table = Table::default();
     for corpus in corpora() {
-        eprintln!("measuring {}", corpus.name);
+        table.start(&corpus.name);
         measure(&mut table, &corpus);
         measure_rank(&mut table, &corpus);
-        names.push(corpus.name);
     }
-    table.print(&names);
+    table.print();
 }

@@ -25,18 +25,20 @@ impl Corpus {
     fn read(path: &Path) -> Self {
         let rules = Some(path.with_added_extension("R")).filter(|rules| rules.exists());
         Self::new(
-            path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            name_of(path),
             std::fs::read(path).unwrap_or_else(|error| panic!("{}: {error}", path.display())),
             rules.map(|rules| grammar_io::Reader::new().read(rules).expect("a RePair grammar")),
         )
     }
 
-    /// The index as users have it: saved, and opened from its file.
+    /// The index as users have it: saved, opened from its file, and expanded if that is paged.
     pub fn index(&self, options: &BuildOptions) -> Index {
         let folder = tempfile::tempdir().expect("a temporary folder");
         let path = folder.path().join("corpus.grax");
         Index::build(&self.grammar, options).and_then(|index| index.save(&path)).expect("a build");
-        Index::open(path).expect("the saved index opens")
+        let index = Index::open(path).expect("the saved index opens");
+        index.load().expect("it expands");
+        index
     }
 }
 
@@ -50,12 +52,36 @@ pub fn corpora() -> Box<dyn Iterator<Item = Corpus>> {
             Corpus::new(name.into(), texts::mutated_copies(100_000, 1000, 4, alphabet, 1), None)
         }));
     };
-    let entries =
-        std::fs::read_dir(&folder).unwrap_or_else(|e| panic!("{}: {e}", folder.display()));
-    let mut paths: Vec<PathBuf> = entries.map(|entry| entry.expect("an entry").path()).collect();
+    let mut paths = files_in(folder.as_ref());
     let has_grammar = |path: &PathBuf| path.with_added_extension("R").exists();
     let only_with_grammars = paths.iter().any(has_grammar);
-    paths.retain(|path| path.is_file() && (has_grammar(path) || !only_with_grammars));
-    paths.sort();
+    paths.retain(|path| has_grammar(path) || !only_with_grammars);
     Box::new(paths.into_iter().map(|path| Corpus::read(&path)))
+}
+
+/// The `*.grax` files in the folder that `GRAX_INDEXES` names, or else the default indexes of the
+/// [`corpora`]. Each comes with its name, and is just opened.
+pub fn indexes() -> Box<dyn Iterator<Item = (String, Index)>> {
+    let Some(folder) = std::env::var_os("GRAX_INDEXES") else {
+        return Box::new(corpora().map(|corpus| {
+            (corpus.name, Index::build(&corpus.grammar, &BuildOptions::default()).expect("a build"))
+        }));
+    };
+    let paths = files_in(folder.as_ref()).into_iter();
+    Box::new(paths.filter(|path| path.extension() == Some("grax".as_ref())).map(|path| {
+        let index = Index::open(&path).unwrap_or_else(|e| panic!("{}: {e}", path.display()));
+        (name_of(&path.with_extension("")), index)
+    }))
+}
+
+fn files_in(folder: &Path) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(folder).unwrap_or_else(|e| panic!("{}: {e}", folder.display()));
+    let paths = entries.map(|entry| entry.expect("an entry").path());
+    let mut files: Vec<PathBuf> = paths.filter(|path| path.is_file()).collect();
+    files.sort();
+    files
+}
+
+fn name_of(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }

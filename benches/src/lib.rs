@@ -1,10 +1,14 @@
 //! Inputs and workloads that the benchmarks share.
 #![forbid(unsafe_code)]
 
+mod bgzf;
 mod corpus;
+mod table;
 mod workload;
 
-pub use corpus::{Corpus, corpora};
+pub use bgzf::Bgzf;
+pub use corpus::{Corpus, corpora, indexes};
+pub use table::{Table, compare, medians, threads};
 pub use workload::{Plain, Text, Workload};
 
 /// Criterion with short runs, since there are many benchmarks. Its flags override this.

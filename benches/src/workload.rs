@@ -86,6 +86,15 @@ impl Workload {
         Self::Extract(10_000),
     ];
 
+    /// The number of queries that take an expanded index some tens of milliseconds.
+    pub fn queries(self) -> usize {
+        match self {
+            Self::Independent | Self::Batched => 1_000_000,
+            Self::Dependent => 200_000,
+            Self::Extract(length) => 200_000_000 / (length + 1000),
+        }
+    }
+
     /// A name for tables.
     pub fn name(self) -> String {
         match self {
