@@ -21,6 +21,7 @@ use crate::{arguments, batch, fetch};
 pub(crate) struct Archive {
     handle: Handle,
     path: OsString,
+    memory: Option<u64>,
     references: OnceLock<Py<PyList>>,
     lengths: OnceLock<Py<PyList>>,
     files: OnceLock<Py<PyList>>,
@@ -29,11 +30,13 @@ pub(crate) struct Archive {
 #[pymethods]
 impl Archive {
     #[new]
-    fn new(path: &Bound<PyAny>) -> PyResult<Self> {
+    #[pyo3(signature = (path, memory=None))]
+    fn new(path: &Bound<PyAny>, memory: Option<&Bound<PyAny>>) -> PyResult<Self> {
+        let memory = memory.map(|memory| arguments::size("memory", memory)).transpose()?;
         let (py, path) = (path.py(), arguments::path(path)?);
-        let handle = Handle::new(Open::new(py, &path)?);
+        let handle = Handle::new(Open::new(py, &path, memory)?);
         let (references, lengths, files) = Default::default();
-        Ok(Self { handle, path: path::absolute(path)?.into(), references, lengths, files })
+        Ok(Self { handle, path: path::absolute(path)?.into(), memory, references, lengths, files })
     }
 
     /// The absolute path of the file.
@@ -132,6 +135,25 @@ impl Archive {
         py.import("grax._file")?.call_method1("buffered", arguments)
     }
 
+    /// Expand the archive into memory now, on all cores and whatever its memory limit.
+    ///
+    /// Reads are then at full speed from the first, and processes forked later share that memory.
+    fn load(&self, py: Python) -> PyResult<()> {
+        self.handle.get()?.run(py, |archive| Ok(archive.index().load()?))
+    }
+
+    /// Whether reads are at full speed: the file is flat, or it has been expanded.
+    #[getter]
+    fn loaded(&self) -> PyResult<bool> {
+        Ok(self.handle.get()?.archive().index().is_loaded())
+    }
+
+    /// The memory that the archive takes once it is loaded.
+    #[getter]
+    fn resident_bytes(&self) -> PyResult<u64> {
+        Ok(self.handle.get()?.archive().index().resident_bytes())
+    }
+
     /// Check every byte of the archive, as `grax verify` does. Raises grax.Error if it is damaged.
     fn verify(&self, py: Python) -> PyResult<()> {
         self.handle.get()?.run(py, grax_archive::Archive::verify)
@@ -195,12 +217,12 @@ impl Archive {
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyType>, Arguments<'_>)> {
         self.handle.get()?;
-        Ok((py.get_type::<Self>(), (&self.path,)))
+        Ok((py.get_type::<Self>(), (&self.path, self.memory)))
     }
 }
 
 /// What the constructor takes.
-type Arguments<'a> = (&'a OsStr,);
+type Arguments<'a> = (&'a OsStr, Option<u64>);
 
 impl Archive {
     /// A list that is made once, so that `archive.lengths[i]` is cheap in a loop.

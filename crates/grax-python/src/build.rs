@@ -58,6 +58,8 @@ fn parse(given: &Bound<PyDict>) -> PyResult<Options> {
                 options.threads =
                     NonZeroUsize::new(arguments::bounded(key, value, 1, 1024)? as usize);
             }
+            "flat" => options.index.flat = value.is_truthy()?,
+            "memory" => options.index.memory = Some(arguments::size(key, value)?),
             _ => return Err(PyValueError::new_err(format!("there is no option {key}"))),
         }
     }

@@ -2,7 +2,7 @@
 
 use std::io::{self, ErrorKind};
 
-use pyo3::exceptions::{PyIndexError, PyKeyError, PyValueError};
+use pyo3::exceptions::{PyIndexError, PyKeyError, PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
 pyo3::import_exception!(grax._errors, Error);
@@ -19,6 +19,7 @@ pub(crate) fn of_archive(error: &grax_archive::Error) -> Raise {
         OutOfRange { .. } | Index(layered_index::Error::OutOfRange { .. }) => {
             Box::new(PyIndexError::new_err)
         }
+        Index(layered_index::Error::NoRoomToExpand(_)) => Box::new(PyMemoryError::new_err),
         Region { .. } => Box::new(PyValueError::new_err),
         _ => Box::new(Error::new_err),
     }

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use grax::ArchiveFile;
 use grax_archive::{Archive, Record};
-use layered_index::Index;
+use layered_index::{DEFAULT_READ_MEMORY, Index};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
@@ -25,13 +25,16 @@ pub(crate) struct Open(Arc<(ArchiveFile, Py<PyDict>)>);
 pub(crate) struct Found(pub(crate) Record);
 
 impl Open {
-    pub(crate) fn new(py: Python, path: &Path) -> PyResult<Self> {
+    pub(crate) fn new(py: Python, path: &Path, memory: Option<u64>) -> PyResult<Self> {
         let name = grax_input::name(path);
         if path.is_dir() {
             return Err(error::Error::new_err(format!("{name}: this is a folder, not an index")));
         }
         // Nothing is shared yet, and a pipe may stall: a fork has no reason to wait for this.
-        let archive = py.detach(|| Archive::new(Index::open(path)?));
+        let archive = py.detach(|| {
+            let index = Index::open_lazy(path)?;
+            Archive::new(index.with_memory_limit(memory.unwrap_or(DEFAULT_READ_MEMORY)))
+        });
         let archive =
             archive.map_err(|error| error::of_archive(&error)(format!("{name}: {error}")))?;
         Ok(Self(Arc::new((ArchiveFile::named(archive, name), PyDict::new(py).unbind()))))

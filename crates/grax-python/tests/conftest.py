@@ -43,9 +43,12 @@ def path(fasta):
     return fasta.with_suffix(".grax")
 
 
-@pytest.fixture
-def archive(path):
-    with grax.open(path) as archive:
+@pytest.fixture(params=["as opened", "never expanded", "loaded"])
+def archive(path, request):
+    """The archive in each state that it answers in."""
+    with grax.open(path, memory="64K" if request.param == "never expanded" else None) as archive:
+        if request.param == "loaded":
+            archive.load()
         yield archive
 
 

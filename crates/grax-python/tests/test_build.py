@@ -31,6 +31,8 @@ def old(folder):
         ({"profile": "fast"}, ["--profile", "fast"]),
         ({"budget": "40K"}, ["--budget", "40960"]),
         ({"layers": 2}, ["--layers", "2"]),
+        ({"flat": True}, ["--flat"]),
+        ({"memory": "32M"}, ["--memory", "32M"]),
         ({"format": "raw"}, ["--format", "raw"]),
     ],
 )
@@ -65,6 +67,7 @@ def test_exclude_and_force(folder):
         ({"profile": "fast", "layers": 1}, ValueError, "only one"),
         ({"budget": 10}, grax.Error, "no index fits the budget"),
         ({"budget": "1.5M"}, ValueError, "whole number"),
+        ({"memory": "1M"}, ValueError, "too small"),
         ({"layers": 65}, ValueError, "from 0 to 64"),
         ({"threads": 0}, ValueError, "from 1 to 1024"),
         ({"exclude": "["}, ValueError, "cannot exclude"),

@@ -44,6 +44,7 @@ def test_a_closed_archive_refuses_everything(path):
         lambda: text[0],
         lambda: text.take([0]),
         archive.verify,
+        archive.load,
         archive.__enter__,
     ]:
         with pytest.raises(ValueError, match="closed archive"):
@@ -71,6 +72,8 @@ def test_wrong_arguments_are_value_errors(archive, path):
         lambda: archive.open(None),
         lambda: grax.open(None),
         lambda: grax.open("a\0b"),
+        lambda: grax.open(path, memory=-1),
+        lambda: grax.open(path, memory="lots"),
     ]:
         with pytest.raises(ValueError):
             call()

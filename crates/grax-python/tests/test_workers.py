@@ -26,6 +26,25 @@ def check(results, oracle):
     assert found == [[oracle.fetch("chr2", s, s + 50) for s in starts] for starts in STARTS]
 
 
+forks = pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+
+
+@pytest.fixture
+def archive(path):
+    """One state is enough where workers are slow to start."""
+    return grax.open(path)
+
+
+def holds_in_a_fork(claim):
+    child = multiprocessing.get_context("fork").Process(target=lambda: sys.exit(not claim()))
+    child.start()
+    child.join(60)
+    status = child.exitcode
+    child.kill()
+    return status == 0
+
+
 @contextlib.contextmanager
 def in_a_thread(work):
     stop = threading.Event()
@@ -93,7 +112,6 @@ def work(archive, results, fasta, output):
     results.put([call(source) for source in (archive, grax.open(output)) for call in CALLS])
 
 
-@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 @pytest.mark.parametrize("method", multiprocessing.get_all_start_methods())
 def test_workers_read_and_build_while_the_parent_reads(archive, oracle, fasta, tmp_path, method):
     context = multiprocessing.get_context(method)
@@ -108,19 +126,45 @@ def test_workers_read_and_build_while_the_parent_reads(archive, oracle, fasta, t
             check(found[len(CALLS) :], oracle)
 
 
-@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
-@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@forks
 def test_a_fork_inherits_no_lock_from_a_read_in_another_thread(path, fasta):
-    file = grax.open(path).open(fasta).detach()
-    # A read holds the file's lock for all of its time.
+    # With this limit, the reads go through the page cache, and keep changing it.
+    file = grax.open(path, memory="64K").open(fasta).detach()
     with in_a_thread(lambda: (file.seek(0), file.read())):
         for _ in range(10):
-            child = multiprocessing.get_context("fork").Process(
-                target=lambda: (file.seek(0), sys.exit(file.read(5) != b">chr1")), daemon=True
-            )
-            child.start()
-            child.join(60)
-            assert child.exitcode == 0
+            assert holds_in_a_fork(lambda: (file.seek(0), file.read(5)) == (0, b">chr1"))
+
+
+@forks
+def test_a_fork_can_expand_what_another_thread_was_expanding(path, sequences):
+    latest = [grax.open(path)]
+
+    def expand():
+        latest[0] = grax.open(path)
+        latest[0].load()
+
+    def reads():
+        cold = latest[0].fetch("chr2")
+        latest[0].load()
+        latest[0].verify()
+        return cold == latest[0].fetch("chr2") == sequences["chr2"]
+
+    with in_a_thread(expand):
+        for _ in range(10):
+            assert holds_in_a_fork(reads)
+
+
+@forks
+def test_a_fork_can_build_while_another_thread_does(folder):
+    (folder / "a").write_text("text")
+
+    def builds(name):
+        grax.build("a", name)
+        return grax.open(name).fetch("a") == "text"
+
+    with in_a_thread(lambda: builds("parent.grax")):
+        for _ in range(30):
+            assert holds_in_a_fork(lambda: builds("child.grax"))
 
 
 def test_a_dask_cluster_reads_one(archive, oracle):

@@ -30,12 +30,15 @@ __all__ = [
 __version__: str = _grax.VERSION
 
 
-def open(path: Path) -> Archive:
-    """Open an archive for reading.
+def open(path: Path, *, memory: int | str | None = None) -> Archive:
+    """Open an archive for reading. Its parts are read and checked when they are first used.
+
+    `memory` is the most that decoded pages may take, in bytes or as a size such as "512M"; by
+    default 256M. Under many reads the archive expands by itself, if that fits. See `Archive.load`.
 
     Raises FileNotFoundError if there is no such file, and grax.Error if it is no archive.
     """
-    return Archive(path)
+    return Archive(path, memory)
 
 
 if hasattr(os, "register_at_fork"):

@@ -32,16 +32,18 @@ def build(
     profile: Literal["fast", "balanced", "small"] | None = None,
     budget: int | str | None = None,
     layers: int | None = None,
+    flat: bool = False,
     format: Literal["auto", "raw", "fasta"] = "auto",
     exclude: str | Iterable[str] = (),
     force: bool = False,
     threads: int | None = None,
+    memory: int | str | None = None,
     progress: bool | Callable[[Progress], object] = True,
 ) -> None:
     """Compress files and folders into the archive `output`, as `grax build` does.
 
     The options are the command's. Give at most one of `profile` (by default "balanced"), `budget`
-    and `layers`. `budget` is bytes, or a size such as "512K".
+    and `layers`. `budget` and `memory` are bytes, or sizes such as "512K".
 
     `progress` is True for a bar if standard error is a terminal, False for none, or a function that
     is called with a `Progress` about 20 times a second. Doubts about an input are `InputWarning`s.
@@ -53,10 +55,12 @@ def build(
         "profile": profile,
         "budget": budget,
         "layers": layers,
+        "flat": flat,
         "format": format,
         "exclude": _listed("exclude", exclude),
         "force": force,
         "threads": threads,
+        "memory": memory,
     }
     _grax.build(_listed("inputs", inputs), output, options, _listener(progress))
 
