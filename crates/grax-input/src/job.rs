@@ -53,6 +53,7 @@ pub(crate) struct Job {
 
 #[derive(Default)]
 struct Shared {
+    turn: Mutex<()>,
     progress: Mutex<Progress>,
     is_cancelled: AtomicBool,
     /// The memory that the system had at the start, if that is less than the limit. Otherwise 0.
@@ -63,6 +64,11 @@ impl Job {
     pub(crate) fn warn(&self, warning: Warning) {
         // Nobody listens once the build is cancelled.
         let _ = self.warnings.send(Some(warning));
+    }
+
+    /// Excludes this build's other threads. A global lock could be left held in a forked child.
+    pub(crate) fn take_turn(&self) -> MutexGuard<'_, ()> {
+        self.shared.turn.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(crate) fn progress(&self) -> MutexGuard<'_, Progress> {

@@ -1,7 +1,6 @@
 //! From one file to the bytes that are stored for it, and how they become records.
 
 use std::io::{self, Cursor, ErrorKind, Read};
-use std::sync::Mutex;
 
 use grax_archive::{Format, Origin, Packing, Unread};
 
@@ -52,7 +51,7 @@ pub(crate) fn open(
         }
         (input, source.format) = (unpack_all(input)?, Some(Format::Fasta));
     } else {
-        (input, source.warning) = unpack_once(input, entry, trial_bytes)?;
+        (input, source.warning) = unpack_once(input, entry, trial_bytes, job)?;
         let head = input.peek(Unread::HEAD_BYTES)?;
         source.unread = Unread::of(&head).filter(|_| source.warning.is_none());
     }
@@ -91,6 +90,7 @@ fn unpack_once(
     mut input: Input,
     entry: &Entry,
     trial_bytes: usize,
+    job: &Job,
 ) -> Result<(Input, Option<Warning>), Error> {
     let Some(packing) = packing_of(&mut input, USUAL, true)? else { return Ok((input, None)) };
     if !entry.is_found {
@@ -98,7 +98,7 @@ fn unpack_once(
     }
     // The builder cannot take bytes back, so the whole stream is tried first.
     let again = || Input::open(&entry.path);
-    match unpack(input, packing, None).and_then(|input| trial(input, packing, trial_bytes)) {
+    match unpack(input, packing, None).and_then(|input| trial(input, packing, trial_bytes, job)) {
         Ok(Some(content)) => Ok((content, None)),
         Ok(None) => Ok((unpack(again()?, packing, None)?, None)),
         Err(Error::Read { path, cause }) if is_bad_stream(&cause) => {
@@ -109,16 +109,20 @@ fn unpack_once(
 }
 
 /// Reads `input` to its end, and gives its bytes back unless there are more than `most`.
-fn trial(mut input: Input, packing: Packing, most: usize) -> Result<Option<Input>, Error> {
-    /// The window of zstd or xz may have gigabytes, so threads take turns at filling one.
-    static LARGE_WINDOW: Mutex<()> = Mutex::new(());
+fn trial(
+    mut input: Input,
+    packing: Packing,
+    most: usize,
+    job: &Job,
+) -> Result<Option<Input>, Error> {
     let mut content = Vec::new();
     let kept = input.reader.by_ref().take(most as u64).read_to_end(&mut content);
     if kept.map_err(Error::reading(&input.path))? < most {
         return Ok(Some(input.through(|_| Cursor::new(content))));
     }
     drop(content);
-    let _turn = (packing != Packing::Gzip).then(|| LARGE_WINDOW.lock());
+    // The window of zstd or xz may have gigabytes, so threads take turns at filling one.
+    let _turn = (packing != Packing::Gzip).then(|| job.take_turn());
     let Input { mut reader, path, .. } = input;
     io::copy(&mut reader, &mut io::sink()).map(|_| None).map_err(Error::reading(&path))
 }

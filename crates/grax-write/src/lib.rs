@@ -30,4 +30,4 @@ mod replace;
 pub use draft::Draft;
 pub use output::{Output, Writer, commit};
 pub use path::{is_dash, output_name};
-pub use replace::{abandon_all, replace};
+pub use replace::{abandon_all, pause, replace};

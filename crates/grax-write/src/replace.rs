@@ -43,6 +43,14 @@ pub fn abandon_all(end: impl FnOnce()) {
     end();
 }
 
+/// Keeps all threads from making, renaming or removing a temporary file, until this is dropped.
+///
+/// Hold it across a `fork`. A child that came in the middle of such a step could never write.
+#[must_use]
+pub fn pause() -> impl Sized {
+    live()
+}
+
 /// A file that is to replace `target`. Dropping it before [`rename_all`] removes it.
 #[derive(Debug)]
 pub(crate) struct Temporary {
