@@ -5,8 +5,8 @@ use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use grax_input::{Built, InputFormat, Options, Progress, Stage, Warning};
-use layered_index::{MAX_LAYERS, Profile, Target};
+use grax_input::{Built, InputFormat, Options, Progress, Sort, Stage, Warning};
+use layered_index::{LEAST_BUILD_MEMORY, MAX_LAYERS, Profile, Target};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -53,13 +53,25 @@ fn parse(given: &Bound<PyDict>) -> PyResult<Options> {
                     options.exclude.push(glob.extract().map_err(wrong)?);
                 }
             }
+            "sort" => {
+                let orders = [("bytes", Sort::Bytes), ("natural", Sort::Natural)];
+                options.sort = choice(key, value, orders)?;
+            }
+            "keep_links" => options.keep_links = value.is_truthy()?,
             "force" => options.force = value.is_truthy()?,
             "threads" => {
                 options.threads =
                     NonZeroUsize::new(arguments::bounded(key, value, 1, 1024)? as usize);
             }
             "flat" => options.index.flat = value.is_truthy()?,
-            "memory" => options.index.memory = Some(arguments::size(key, value)?),
+            "memory" => {
+                let memory = arguments::size(key, value)?;
+                if memory < LEAST_BUILD_MEMORY {
+                    let cause = layered_index::Error::TooLittleMemory(memory);
+                    return Err(PyValueError::new_err(cause.to_string()));
+                }
+                options.index.memory = Some(memory);
+            }
             _ => return Err(PyValueError::new_err(format!("there is no option {key}"))),
         }
     }
@@ -71,12 +83,17 @@ fn parse(given: &Bound<PyDict>) -> PyResult<Options> {
     Ok(options)
 }
 
-fn choice<T: Copy>(what: &str, value: &Bound<PyAny>, choices: [(&str, T); 3]) -> PyResult<T> {
+fn choice<T: Copy, const N: usize>(
+    what: &str,
+    value: &Bound<PyAny>,
+    choices: [(&str, T); N],
+) -> PyResult<T> {
     let given = value.extract::<String>().unwrap_or_default();
     let found = choices.iter().find(|(name, _)| *name == given);
     found.map(|&(_, choice)| choice).ok_or_else(|| {
-        let [a, b, c] = choices.map(|(name, _)| name);
-        PyValueError::new_err(format!("{what} must be '{a}', '{b}' or '{c}', not {value:?}"))
+        let names = choices.map(|(name, _)| name);
+        let (others, last) = (names[..N - 1].join("', '"), names[N - 1]);
+        PyValueError::new_err(format!("{what} must be '{others}' or '{last}', not {value:?}"))
     })
 }
 

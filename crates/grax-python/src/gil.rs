@@ -2,8 +2,11 @@
 //!
 //! A child has only the thread that forked. A lock that another thread held then, in the page cache
 //! or to expand the index, would stay locked for ever. So a fork waits for the reads that run without
-//! the GIL, and until it is done, new reads keep the GIL.
+//! the GIL, and until it is done, new reads keep the GIL. A build shares only the lock on
+//! temporary files with other builds, and the fork holds that.
 
+use std::any::Any;
+use std::cell::Cell;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::SeqCst;
 use std::thread;
@@ -16,6 +19,10 @@ const LONG_READ: usize = 32 << 10;
 
 static READS: AtomicUsize = AtomicUsize::new(0);
 static FORKS: AtomicUsize = AtomicUsize::new(0);
+
+thread_local! {
+    static PAUSED_WRITES: Cell<Option<Box<dyn Any>>> = const { Cell::new(None) };
+}
 
 struct Reading;
 
@@ -46,18 +53,21 @@ pub(crate) fn released_for<T: Send>(
     if bytes < LONG_READ { work() } else { released(py, work) }
 }
 
-/// Wait until no other thread is reading.
+/// Wait until no other thread is reading, or putting a file in place.
 #[pyfunction]
-pub(crate) fn before_fork() {
+pub(crate) fn before_fork(py: Python) {
     FORKS.fetch_add(1, SeqCst);
+    // Another thread's fork may hold this lock, and need the GIL to go on.
+    py.detach(|| PAUSED_WRITES.set(Some(Box::new(grax_write::pause()))));
     while READS.load(SeqCst) > 0 {
         thread::sleep(Duration::from_micros(200));
     }
 }
 
-/// Let reads release the GIL again.
+/// Let builds go on, and reads release the GIL again.
 #[pyfunction]
 pub(crate) fn after_fork(in_child: bool) {
+    PAUSED_WRITES.take();
     // Other threads' forks do not go on in the child.
     FORKS.update(SeqCst, SeqCst, |forks| if in_child { 0 } else { forks.saturating_sub(1) });
 }

@@ -43,6 +43,21 @@ def test_the_archive_is_the_commands(folder, fasta, command, options, flags):
     grax.open("ours.grax").verify()
 
 
+@posix
+def test_the_order_and_the_links_of_a_folder(folder, command):
+    Path("in").mkdir()
+    for name in "in/v9", "in/v10":
+        Path(name).write_text(name)
+    Path("in/latest").symlink_to("v10")
+    grax.build("in", "plain.grax")
+    assert grax.open("plain.grax").files == ["in/latest", "in/v10", "in/v9"]
+    grax.build("in", "a.grax", sort="natural", keep_links=True)
+    line = [command, "build", "in", "-o", "b.grax", "--sort", "natural", "--keep-links"]
+    subprocess.run(line, check=True)
+    assert Path("a.grax").read_bytes() == Path("b.grax").read_bytes()
+    assert grax.open("a.grax").files[-2:] == ["in/v9", "in/v10"]
+
+
 def test_exclude_and_force(folder):
     Path("in").mkdir()
     for name in "in/a.txt", "in/b.tmp", "notes":
@@ -68,6 +83,7 @@ def test_exclude_and_force(folder):
         ({"budget": 10}, grax.Error, "no index fits the budget"),
         ({"budget": "1.5M"}, ValueError, "whole number"),
         ({"memory": "1M"}, ValueError, "too small"),
+        ({"sort": "size"}, ValueError, "'bytes' or 'natural', not 'size'"),
         ({"layers": 65}, ValueError, "from 0 to 64"),
         ({"threads": 0}, ValueError, "from 1 to 1024"),
         ({"exclude": "["}, ValueError, "cannot exclude"),
