@@ -1,6 +1,6 @@
 """The Python package against pysam and numpy on the plain data: `python benches/python.py FASTA...`
 
-Each time is the median of 5 rounds, in which the contenders take turns. Their answers must agree.
+Each time is the median of 7 calls in a row, and the contenders' answers must agree.
 The data is in the page cache, which favours the plain file, as it is the larger.
 """
 
@@ -19,15 +19,15 @@ import pysam
 
 import grax
 
-ROUNDS = 5
+ROUNDS = 7
 WINDOWS = 100_000
 POSITIONS = 1_000_000
 
 
 def seconds(*calls: Callable[[], object]) -> list[float]:
     times: list[list[float]] = [[] for _ in calls]
-    for _ in range(ROUNDS):
-        for call, taken in zip(calls, times):
+    for call, taken in zip(calls, times):
+        for _ in range(ROUNDS):
             start = time.perf_counter()
             answer = call()
             taken.append(time.perf_counter() - start)

@@ -61,3 +61,10 @@ impl Lock {
         }
     }
 }
+
+impl Drop for Lock {
+    fn drop(&mut self) {
+        // Closing the file would not do while a child that was forked meanwhile has it open too.
+        let _ = self.file.as_file().unlock();
+    }
+}

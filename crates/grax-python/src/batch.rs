@@ -1,15 +1,15 @@
 //! The calls that take and return numpy arrays. `grax._arrays` makes their arguments regular.
 
-use grax_archive::Windows;
+use grax_archive::{Record, Windows};
 use numpy::{PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::call::PyCallArgs;
 use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyBool, PyList};
+use pyo3::types::{PyBool, PyInt, PyList};
 
-use crate::handle::Open;
+use crate::handle::{Found, Open};
 use crate::{arguments, gil, slice};
 
 /// How many positions are converted at a time, so that they stay in the cache.
@@ -18,6 +18,7 @@ const CHUNK: usize = 2048;
 const COLD_CHUNK: usize = 1 << 16;
 /// About how many bytes in a row take as long to read as going to a random place.
 const JUMP: usize = 64;
+const RECENT_NAMES: usize = 1 << 14;
 
 pub(crate) type Bytes<'py> = Bound<'py, PyArrayDyn<u8>>;
 
@@ -48,18 +49,25 @@ pub(crate) fn fetch_many<'py>(
 ) -> PyResult<Bytes<'py>> {
     let py = names.py();
     let length = arguments::bounded("length", length, 0, isize::MAX as u64)?;
-    let (names, starts, strands): (Bound<PyList>, Bound<PyArrayDyn<i64>>, Option<Bound<PyList>>) =
-        arrays(py, "windows", (names, starts, strands))?.extract()?;
-    let (starts, mut windows) = (starts.to_vec()?, Windows::new(length));
+    let starts = match plain_integers(starts) {
+        Some(starts) => starts,
+        None => arrays(py, "starts", (starts,))?.cast_into::<PyArrayDyn<i64>>()?.to_vec()?,
+    };
+    let column = |what: &str, values: &Bound<'py, PyAny>| -> PyResult<Bound<'py, PyList>> {
+        Ok(arrays(py, "column", (what, values, starts.len()))?.cast_into()?)
+    };
+    let names = column("names", names)?;
+    let strands = strands.map(|strands| column("strands", strands)).transpose()?;
+    let (mut windows, mut recent) = (Windows::new(length), Recent::new(starts.len()));
     for (row, &start) in starts.iter().enumerate() {
         let name = names.get_item(row)?;
-        let found = open.record(&name)?;
+        let found = recent.record(open, &name)?;
         let place = |cause: &dyn std::fmt::Display| format!("window {row}, of {name:?}: {cause}");
         let start = u64::try_from(start).map_err(|_| {
             PyValueError::new_err(place(&format_args!("start out of range ({start})")))
         })?;
         let is_minus = strands.as_ref().map_or(Ok(false), |all| is_minus(&all.get_item(row)?))?;
-        let added = windows.push(&found.get().0, start, is_minus);
+        let added = windows.push(found, start, is_minus);
         added.map_err(|error| PyIndexError::new_err(place(&error)))?;
     }
     let rows: Bytes = arrays(py, "empty", ((starts.len(), length),))?.cast_into()?;
@@ -69,6 +77,32 @@ pub(crate) fn fetch_many<'py>(
     open.check(gil::released_for(py, work, || open.archive().extract_windows(&windows, bytes)))?;
     drop(writable);
     Ok(rows)
+}
+
+/// A list of Python's own integers. numpy takes several times as long, and other threads wait.
+fn plain_integers(values: &Bound<PyAny>) -> Option<Vec<i64>> {
+    let list = values.cast_exact::<PyList>().ok()?;
+    list.iter().map(|value| value.cast_exact::<PyInt>().ok()?.extract().ok()).collect()
+}
+
+/// The records of a batch's names, by their address. A column mostly repeats the same few objects.
+struct Recent<'py>(Vec<Option<(Bound<'py, PyAny>, Bound<'py, Found>)>>);
+
+impl<'py> Recent<'py> {
+    fn new(windows: usize) -> Self {
+        Self(vec![None; windows.min(RECENT_NAMES).next_power_of_two()])
+    }
+
+    fn record(&mut self, open: &Open, name: &Bound<'py, PyAny>) -> PyResult<&Record> {
+        // Objects are aligned to 16 bytes.
+        let place = (name.as_ptr().addr() / 16) & (self.0.len() - 1);
+        let slot = &mut self.0[place];
+        let entry = match slot.take() {
+            Some(entry) if entry.0.is(name) => entry,
+            _ => (name.clone(), open.record(name)?),
+        };
+        Ok(&slot.insert(entry).1.get().0)
+    }
 }
 
 fn is_minus(strand: &Bound<PyAny>) -> PyResult<bool> {

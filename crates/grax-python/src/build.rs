@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 use grax_input::{Built, InputFormat, Options, Progress, Sort, Stage, Warning};
-use layered_index::{LEAST_BUILD_MEMORY, MAX_LAYERS, Profile, Target};
+use layered_index::{MAX_LAYERS, Profile, Target};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -24,6 +24,19 @@ pub(crate) fn build(
     let inputs: Vec<PathBuf> = inputs.iter().map(arguments::path).collect::<PyResult<_>>()?;
     let (py, output, options) = (output.py(), arguments::path(output)?, parse(options)?);
     listener.follow(py, |warn, show| grax_input::build(&inputs, output, &options, warn, show))
+}
+
+/// Add to an archive.
+#[pyfunction]
+pub(crate) fn add(
+    archive: &Bound<PyAny>,
+    inputs: Vec<Bound<PyAny>>,
+    options: &Bound<PyDict>,
+    listener: Listener,
+) -> PyResult<()> {
+    let inputs: Vec<PathBuf> = inputs.iter().map(arguments::path).collect::<PyResult<_>>()?;
+    let (py, archive, options) = (archive.py(), arguments::path(archive)?, parse(options)?);
+    listener.follow(py, |warn, show| grax_input::add(archive, &inputs, &options, warn, show))
 }
 
 /// The keyword arguments that are not `None`.
@@ -64,14 +77,7 @@ fn parse(given: &Bound<PyDict>) -> PyResult<Options> {
                     NonZeroUsize::new(arguments::bounded(key, value, 1, 1024)? as usize);
             }
             "flat" => options.index.flat = value.is_truthy()?,
-            "memory" => {
-                let memory = arguments::size(key, value)?;
-                if memory < LEAST_BUILD_MEMORY {
-                    let cause = layered_index::Error::TooLittleMemory(memory);
-                    return Err(PyValueError::new_err(cause.to_string()));
-                }
-                options.index.memory = Some(memory);
-            }
+            "memory" => options.index.memory = Some(arguments::size(key, value)?),
             _ => return Err(PyValueError::new_err(format!("there is no option {key}"))),
         }
     }
@@ -149,6 +155,7 @@ impl Listener {
 fn name_of(stage: Stage) -> &'static str {
     match stage {
         Stage::Listing => "listing",
+        Stage::Reopening => "reopening",
         Stage::Reading => "reading",
         Stage::Writing => "writing",
         _ => "indexing",

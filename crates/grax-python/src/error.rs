@@ -26,8 +26,9 @@ pub(crate) fn of_archive(error: &grax_archive::Error) -> Raise {
 }
 
 pub(crate) fn of_input(error: &grax_input::Error) -> Raise {
-    use grax_input::Error::{NoInput, OutputIsInput};
+    use grax_input::Error::{NoInput, OutOfMemory, OutputIsInput};
     match error.io_error() {
+        _ if matches!(error, OutOfMemory(_)) => Box::new(PyMemoryError::new_err),
         Some(error) => of_io(error),
         None if error.is_usage() || matches!(error, NoInput | OutputIsInput { .. }) => {
             Box::new(PyValueError::new_err)

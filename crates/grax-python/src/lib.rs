@@ -27,7 +27,7 @@ mod _grax {
     #[pymodule_export]
     use crate::archive::Archive;
     #[pymodule_export]
-    use crate::build::build;
+    use crate::build::{add, build};
     #[pymodule_export]
     use crate::file::Reader;
     #[pymodule_export]

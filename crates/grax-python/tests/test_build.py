@@ -82,7 +82,7 @@ def test_exclude_and_force(folder):
         ({"profile": "fast", "layers": 1}, ValueError, "only one"),
         ({"budget": 10}, grax.Error, "no index fits the budget"),
         ({"budget": "1.5M"}, ValueError, "whole number"),
-        ({"memory": "1M"}, ValueError, "too small"),
+        ({"memory": "1M"}, ValueError, "needs at least 32M"),
         ({"sort": "size"}, ValueError, "'bytes' or 'natural', not 'size'"),
         ({"layers": 65}, ValueError, "from 0 to 64"),
         ({"threads": 0}, ValueError, "from 1 to 1024"),

@@ -12,7 +12,7 @@ from __future__ import annotations
 import os
 
 from grax import _grax
-from grax._build import Path, Progress, build
+from grax._build import Path, Progress, add, build
 from grax._errors import Error, InputWarning, WrongTypeError
 from grax._grax import Archive, Record, Text
 
@@ -24,6 +24,7 @@ __all__ = [
     "Record",
     "Text",
     "WrongTypeError",
+    "add",
     "build",
     "open",
 ]

@@ -44,28 +44,23 @@ def integers(what: str, values: Any) -> NDArray[np.int64]:
     return array if array.flags.aligned else array.copy()
 
 
-def windows(
-    names: object, starts: object, strands: object
-) -> tuple[list[object], NDArray[np.int64], list[object] | None]:
-    """The columns of `fetch_many`, all of one length."""
-    array = integers("starts", starts)
+def starts(values: object) -> NDArray[np.int64]:
+    """The starts of `fetch_many`."""
+    array = integers("starts", values)
     if array.ndim != 1:
         raise ValueError(f"starts must have one dimension, not {array.ndim}")
-    return (
-        _column("names", names, len(array)),
-        array,
-        None if strands is None else _column("strands", strands, len(array)),
-    )
+    return array
 
 
-def _column(what: str, values: object, count: int) -> list[object]:
+def column(what: str, values: object, count: int) -> list[object]:
+    """The names or the strands for `count` starts."""
     if hasattr(values, "tolist"):
         values = values.tolist()
     if isinstance(values, (str, bytes, int)):
         return [values] * count
     if not isinstance(values, Iterable) or isinstance(values, (Set, Mapping)):
         raise WrongTypeError(f"{what} must be a list, array or column, not {type(values).__name__}")
-    column = values if isinstance(values, list) else list(values)
-    if len(column) != count:
-        raise ValueError(f"there are {len(column)} {what} for {count} starts")
-    return column
+    items = values if isinstance(values, list) else list(values)
+    if len(items) != count:
+        raise ValueError(f"there are {len(items)} {what} for {count} starts")
+    return items

@@ -16,8 +16,8 @@ Path = Union[str, bytes, "os.PathLike[str]", "os.PathLike[bytes]"]
 class Progress(NamedTuple):
     """How far a build has come.
 
-    `stage` is "listing", "reading", "indexing" or "writing". `read` counts the input's bytes before
-    they are decompressed, out of `total` if that is known.
+    `stage` is "listing", "reopening" (only in `add`), "reading", "indexing" or "writing". `read`
+    counts the input's bytes before they are decompressed, out of `total` if that is known.
     """
 
     stage: str
@@ -67,6 +67,38 @@ def build(
         "memory": memory,
     }
     _grax.build(_listed("inputs", inputs), output, options, _listener(progress))
+
+
+def add(
+    archive: Path,
+    inputs: Path | Iterable[Path],
+    *,
+    budget: int | str | None = None,
+    format: Literal["auto", "raw", "fasta"] = "auto",
+    exclude: str | Iterable[str] = (),
+    sort: Literal["bytes", "natural"] = "bytes",
+    keep_links: bool = False,
+    threads: int | None = None,
+    memory: int | str | None = None,
+    progress: bool | Callable[[Progress], object] = True,
+) -> None:
+    """Add files and folders to `archive`, with the options it was built with, as `grax add` does.
+
+    The keywords are those of `build`. `budget` and `memory` also hold for later calls. The last
+    segment is compressed anew, so add many files in one call.
+
+    The file is replaced whole or not at all. An `Archive` that is open keeps the earlier content.
+    """
+    options: dict[str, object] = {
+        "budget": budget,
+        "format": format,
+        "exclude": _listed("exclude", exclude),
+        "sort": sort,
+        "keep_links": keep_links,
+        "threads": threads,
+        "memory": memory,
+    }
+    _grax.add(archive, _listed("inputs", inputs), options, _listener(progress))
 
 
 def _listed(what: str, values: object) -> list[object]:

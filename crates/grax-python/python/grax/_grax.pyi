@@ -14,6 +14,7 @@ __all__ = [
     "Reader",
     "Record",
     "Text",
+    "add",
     "after_fork",
     "before_fork",
     "build",
@@ -102,6 +103,9 @@ class Reader:
 
 def build(
     inputs: list[object], output: StrOrBytesPath, options: dict[str, object], listener: _Listener
+) -> None: ...
+def add(
+    archive: StrOrBytesPath, inputs: list[object], options: dict[str, object], listener: _Listener
 ) -> None: ...
 def run_command(args: list[str]) -> NoReturn: ...
 def before_fork() -> None: ...
