@@ -20,6 +20,10 @@ pub const MAX_KEPT: usize = u32::MAX as usize;
 
 const BLOCK: usize = 64 << 10;
 const MAX_BATCH: usize = 2 << 20;
+/// What an anchor takes at worst, which is while the table doubles.
+const ANCHOR_BYTES: u64 = 48;
+/// About the most anchors of a batch, unless it is very short.
+const BATCH_ANCHORS: usize = 1 << 16;
 
 /// A stretch of the text that is a copy from the kept text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,14 +38,18 @@ pub struct Phrase {
 
 /// Parses a text that arrives in pieces, on the current rayon pool.
 ///
-/// Time is linear. Memory is the kept text, the phrases, and up to 32 bytes for each anchor, of
+/// Time is linear. Memory is the kept text, the phrases, and 16 to 48 bytes for each anchor, of
 /// which there are 5 to 6 in `least` kept letters.
 pub struct Parser {
     least: usize,
     sampling: Sampling,
     complement: Option<Complement>,
     kept: Vec<u8>,
+    /// The anchors of what was kept before this batch.
     table: Table,
+    /// Those of this batch, in a table that stays in the cache and as a list.
+    recent: Table,
+    pending: Vec<Anchor>,
     phrases: Vec<Phrase>,
     /// The alignment of the last copy. Between batches its position is 0.
     last: Option<Diagonal>,
@@ -60,16 +68,23 @@ impl Parser {
     /// come from both strands.
     pub fn new(least: usize, complement: Option<Complement>) -> Self {
         let least = least.clamp(12, BLOCK / 4);
-        let (sampling, table) = (Sampling::for_copies_of(least), Table::new());
         Self {
             least,
-            sampling,
+            sampling: Sampling::for_copies_of(least),
             complement,
             kept: Vec::new(),
-            table,
+            table: Table::new(1 << 10),
+            recent: Table::new(BATCH_ANCHORS / 4),
+            pending: Vec::new(),
             phrases: Vec::new(),
             last: None,
         }
+    }
+
+    /// The least length of a copy with which the table for `kept` letters fits in about `bytes`.
+    pub fn least_within(kept: u64, bytes: u64) -> usize {
+        let spacing = kept.saturating_mul(ANCHOR_BYTES).div_ceil(bytes.max(1));
+        (5 * spacing.min(BLOCK as u64) + 8) as usize
     }
 
     /// Changes the least length from here on. Longer copies take less time and memory to look for.
@@ -83,8 +98,8 @@ impl Parser {
     pub fn push(&mut self, mut text: &[u8]) {
         while !text.is_empty() {
             // Scouts miss what their own batch keeps, so that must be a small part of all.
-            let size =
-                (self.kept.len() / 8).next_multiple_of(2 * BLOCK).clamp(2 * BLOCK, MAX_BATCH);
+            let size = (self.kept.len() / 8).min(BATCH_ANCHORS * self.sampling.spacing);
+            let size = size.next_multiple_of(2 * BLOCK).clamp(2 * BLOCK, MAX_BATCH);
             let (batch, rest) = text.split_at(size.min(text.len()));
             self.parse(&Batch::new(batch, self.complement.as_ref()));
             text = rest;
@@ -122,6 +137,8 @@ impl Parser {
             }
         }
         self.fill(batch, done..length, &mut anchors, oldest);
+        self.table.extend(&self.pending);
+        self.pending.clear();
         self.last = self.last.map(|last| Diagonal { at: 0, ..last.moved_to(length) });
     }
 
@@ -184,16 +201,13 @@ impl Parser {
                 && (anchor.at as usize) < gap.end
                 && !search.is_settled(anchor.at as usize)
             {
-                if next % 16 == 0 {
-                    self.table.warm(&anchors[next..anchors.len().min(next + 16)]);
-                }
                 // Letters are kept a little late, so that a copy can still reach back over them.
                 let settled = (anchor.at as usize).saturating_sub(4 * self.least);
                 if search.best.is_none() && settled >= search.within.start + 4 * self.least {
                     next -= self.keep(batch, search.within.start..settled, anchors, true);
                     search.within.start = settled;
                 }
-                search.look_up(&self.kept, &self.table, anchor, oldest);
+                search.look_up(&self.kept, &self.recent, anchor, oldest);
                 next += 1;
             }
             let end = search.best.map_or(gap.end, |copy| copy.from.at);
@@ -219,7 +233,9 @@ impl Parser {
             let is_whole = goes_on || at as usize + self.sampling.window <= letters.end;
             let place = source + (at as usize - letters.start);
             if is_whole && place < MAX_KEPT {
-                self.table.insert(Anchor { at: place as u32, key });
+                let anchor = Anchor { at: place as u32, key };
+                self.recent.overwrite(anchor);
+                self.pending.push(anchor);
             }
             *anchors = later;
         }

@@ -7,7 +7,7 @@ use grammar_core::Grammar;
 use crate::error::Error;
 use crate::file::container::{self, kind};
 use crate::file::text;
-use crate::options::{BuildOptions, MAX_LAYERS, Profile, Target};
+use crate::options::{BuildOptions, DEFAULT_BUILD_MEMORY, MAX_LAYERS, Profile, Target};
 use crate::plan::{self, Encoding, Layout, Plan, Planner};
 use crate::{flat, paged};
 
@@ -30,7 +30,7 @@ pub(crate) struct Order<'a> {
     pub(crate) options: &'a BuildOptions,
     /// That of the options, or this segment's share of it.
     pub(crate) target: Target,
-    /// A greedy parse of the text, if there is one. Pages are then made from that.
+    /// A greedy parse of the text, if there is one. Its pages may be smaller than a plan's.
     pub(crate) parse: Option<&'a Layout>,
 }
 
@@ -63,17 +63,20 @@ impl Order<'_> {
     }
 
     fn planned_pages(self, planner: &Planner, profile: Profile) -> Result<Vec<u8>, Error> {
-        let layout = match (self.parse, profile) {
-            (Some(parse), _) => parse.clone(),
-            (None, Profile::Small) => planner.plan_for_pages()?.lay_out()?,
-            (None, _) => planner.plan_for(profile).lay_out()?,
+        let plan = match profile {
+            Profile::Small => planner.plan_for_pages()?,
+            _ => planner.plan_for(profile),
         };
-        self.pages(layout, profile)
+        let planned = self.pages(plan.lay_out()?, profile)?;
+        let parsed = self.parse.map(|parse| self.pages(parse.clone(), profile)).transpose()?;
+        Ok(parsed.filter(|parsed| parsed.len() < planned.len()).unwrap_or(planned))
     }
 
     pub(crate) fn pages(self, layout: Layout, profile: Profile) -> Result<Vec<u8>, Error> {
         let length = layout.length(0);
-        Ok(self.file(length, &paged::sections(plan::store(layout, profile)?)))
+        // More would only buy time-consuming searches for short copies in long texts.
+        let memory = self.options.memory.unwrap_or(u64::MAX).min(DEFAULT_BUILD_MEMORY);
+        Ok(self.file(length, &paged::sections(plan::store(layout, profile, memory)?)))
     }
 
     fn file(self, length: u64, sections: &[(u32, Vec<u8>)]) -> Vec<u8> {

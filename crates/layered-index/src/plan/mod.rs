@@ -148,7 +148,7 @@ impl Planner {
 
     /// The plan that is about the smallest once its phrases and its pool are coded as pages.
     pub(crate) fn plan_for_pages(&self) -> Result<Plan<'_>, Error> {
-        let bits = 8 * page_codec::letters::estimate(&self.sample[..])?;
+        let bits = 8 * page_codec::letters::estimate(&self.sample[..], Default::default())?;
         let letter_bits = (bits + 8) as f64 / (self.sample.len() + 1) as f64;
         let costs = Costs { encoding: Encoding::Compact, letter_bits, ranked: 0, is_paged: true };
         Ok(Self::choose(self.plans_at(costs), 1.03, 2.0, 0.0))

@@ -100,25 +100,33 @@ fn choose_borders(
     is_rare: &[bool; 256],
     extra_bits: i64,
 ) -> Option<Vec<u64>> {
-    let mut opened = vec![0i32; pool.len() + 1];
-    for phrase in phrases {
-        opened[phrase.target as usize + 1] += 1;
-        opened[(phrase.target + phrase.length) as usize] -= 1;
-    }
+    let sorted = |place: fn(&Phrase) -> u64| {
+        let mut places: Vec<u64> = phrases.iter().map(place).chain([u64::MAX]).collect();
+        places.sort_unstable();
+        places
+    };
+    let (starts, ends) = (sorted(|p| p.target), sorted(|p| p.target + p.length));
+    let (mut started, mut ended) = (0, 0);
     // The least cost so far if the last letter is narrow or wide, and whether it switched there.
-    let (mut narrow, mut wide, mut crossing) = (0i64, 0i64, 0i64);
-    let switched: Vec<[bool; 2]> = (pool.iter().zip(&opened))
-        .map(|(&letter, &opened)| {
-            crossing += i64::from(opened);
-            let border = PHRASE_BITS * crossing + 1;
-            let switches = [wide + border < narrow, narrow + border < wide];
-            (narrow, wide) = (narrow.min(wide + border), wide.min(narrow + border) + extra_bits);
-            if is_rare[usize::from(letter)] {
-                narrow = i64::MAX / 2;
-            }
-            switches
-        })
-        .collect();
+    let (mut narrow, mut wide, mut switched) = (0i64, 0i64, Vec::new());
+    // A border is best where a phrase or a run of rare letters starts or ends.
+    let mut at = 0;
+    while let Some(&first) = pool.get(at) {
+        ended += ends[ended..].iter().take_while(|&&end| end <= at as u64).count();
+        let border = PHRASE_BITS * (started - ended) as i64 + 1;
+        started += starts[started..].iter().take_while(|&&start| start <= at as u64).count();
+        let stretch = &pool[at..starts[started].min(ends[ended]).min(pool.len() as u64) as usize];
+        let rare = is_rare[usize::from(first)];
+        let length = stretch.iter().take_while(|&&l| is_rare[usize::from(l)] == rare).count();
+
+        switched.push((at as u64, [wide + border < narrow, narrow + border < wide]));
+        (narrow, wide) = (narrow.min(wide + border), wide.min(narrow + border));
+        wide += extra_bits * length as i64;
+        if rare {
+            narrow = i64::MAX / 2;
+        }
+        at += length;
+    }
     let (one_region, least) = (extra_bits * pool.len() as i64, narrow.min(wide));
     if one_region - least < one_region / 8 + 1024 {
         return None;
@@ -126,9 +134,9 @@ fn choose_borders(
 
     let mut is_wide = wide < narrow;
     let mut borders = vec![pool.len() as u64];
-    for (position, switches) in switched.iter().enumerate().rev() {
+    for (position, switches) in switched.into_iter().rev() {
         if switches[usize::from(is_wide)] {
-            borders.push(position as u64);
+            borders.push(position);
             is_wide = !is_wide;
         }
     }

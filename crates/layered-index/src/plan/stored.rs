@@ -30,6 +30,10 @@ const SECTION_BYTES: u64 = 64;
 
 struct Style {
     is_small: bool,
+    /// The length of the whole text, whose reading sets the time that there is.
+    whole: u64,
+    /// The bytes for the table of a greedy layer.
+    room: u64,
     complement: Option<Complement>,
 }
 
@@ -60,37 +64,61 @@ impl Style {
         }
     }
 
-    /// The effort for a pool of `length` in a text of `whole`, whose reading sets the time there is.
-    fn effort(&self, length: u64, whole: u64) -> Effort {
+    /// Whether a pool of `length` is so small a part of the text that there is time to work on it.
+    fn has_time_for(&self, length: u64) -> bool {
+        self.is_small || length < self.whole / 4
+    }
+
+    fn price(&self, text: &(impl Source + ?Sized)) -> Result<u64, Error> {
+        Ok(letters::estimate(text, self.effort(text.length()))?)
+    }
+
+    fn pool(&self, text: &(impl Source + ?Sized)) -> Result<Vec<u8>, Error> {
+        Ok(letters::write(text, self.effort(text.length()))?)
+    }
+
+    fn effort(&self, length: u64) -> Effort {
         let mut effort = Effort::default();
         (effort.level, effort.page, effort.dictionary) = match self.is_small {
             true => (19, 512 << 10, (length / 4).min(512 << 10) as usize),
-            false if length < whole / 4 => (9, 64 << 10, (length / 4).min(256 << 10) as usize),
-            false => (6, 64 << 10, (length / 24).min(512 << 10) as usize),
+            false if self.has_time_for(length) => {
+                (9, 64 << 10, (length / 4).min(256 << 10) as usize)
+            }
+            // A short text spends as much time outside its pages as in them.
+            false if length < 16 << 20 => (6, 64 << 10, (length / 24).min(512 << 10) as usize),
+            false => (8, 64 << 10, 512 << 10),
         };
         effort
     }
 }
 
-pub(crate) fn store(mut layout: Layout, profile: Profile) -> Result<Stored, Error> {
+pub(crate) fn store(mut layout: Layout, profile: Profile, memory: u64) -> Result<Stored, Error> {
     let complement = Complement::of_nucleotides(&layout.pool.sample(64, 256).concat());
-    let style = Style { is_small: profile == Profile::Small, complement };
     let (text, whole) = (Spelled::new(&layout), layout.length(0));
+    let style = Style { is_small: profile == Profile::Small, whole, room: memory / 4, complement };
     let book = |(depth, phrases): (usize, &Vec<crate::layer::Phrase>)| {
         let phrases =
             phrases.iter().map(|p| Phrase { length: p.length, source: p.target, reversed: false });
         style.book(phrases, layout.length(depth + 1))
     };
-    let mut layers: Vec<Vec<u8>> = layout.layers.iter().enumerate().map(book).collect();
-    let mut price = letters::estimate(&layout.pool[..])?;
+    let (mut layers, (price, plain)): (Vec<_>, _) = rayon::join(
+        || layout.layers.iter().enumerate().map(book).collect(),
+        || rayon::join(|| style.price(&layout.pool[..]), || style.price(&text)),
+    );
+    let (mut price, plain) = (price?, plain?);
     let phrase_bytes: u64 = layers.iter().map(|book| book.len() as u64 + SECTION_BYTES).sum();
-    let plain = if layers.is_empty() { price } else { letters::estimate(&text)? };
     if !style.pays(phrase_bytes + price, plain) {
-        let resident = pool::size(&layout.pool, whole, Encoding::Fast.widest_letter());
         // Shorter copies hardly pay where the long ones did not, but those of the other strand may.
         if style.complement.is_none() || whole > 2 * layout.pool.length() {
-            let pool = letters::write(&text, style.effort(whole, whole))?;
-            return Ok(Stored { layers: Vec::new(), pool, depth: 0, resident, complement: None });
+            let size = || pool::size(&layout.pool, whole, Encoding::Fast.widest_letter());
+            let (pool, resident) = rayon::join(|| style.pool(&text), size);
+            return Ok(Stored {
+                layers: vec![],
+                pool: pool?,
+                depth: 0,
+                resident,
+                complement: None,
+            });
         }
         let pool = text.part(0..whole);
         (layout, price) = (Layout { layers: Vec::new(), split: pool.len(), pool }, plain);
@@ -98,17 +126,15 @@ pub(crate) fn store(mut layout: Layout, profile: Profile) -> Result<Stored, Erro
     }
 
     let depth = layers.len();
-    let (pool, is_reversed) = add_layers(&mut layers, &layout.pool, price, &style)?;
-    let pool = pool.as_deref().unwrap_or(&layout.pool);
-    let pool = letters::write(pool, style.effort(pool.length(), whole))?;
-    let resident = flat::for_memory(layout)?.iter().map(|(_, bytes)| bytes.len() as u64).sum();
-    Ok(Stored {
-        layers,
-        pool,
-        depth,
-        resident,
-        complement: style.complement.filter(|_| is_reversed),
-    })
+    let below = || -> Result<_, Error> {
+        let (pool, is_reversed) = add_layers(&mut layers, &layout.pool, price, &style)?;
+        Ok((style.pool(pool.as_deref().unwrap_or(&layout.pool))?, is_reversed))
+    };
+    let size = |sections: Vec<(u32, Vec<u8>)>| sections.iter().map(|s| s.1.len() as u64).sum();
+    let (below, resident) = rayon::join(below, || flat::for_memory(layout.clone()).map(size));
+    let ((pool, is_reversed), resident) = (below?, resident?);
+    let complement = style.complement.filter(|_| is_reversed);
+    Ok(Stored { layers, pool, depth, resident, complement })
 }
 
 /// Adds the greedy layers that pay below a `text` whose pages would take `price` bytes. Returns the
@@ -122,8 +148,11 @@ fn add_layers(
     let (mut pool, mut is_reversed) = (None::<Vec<u8>>, false);
     for &least in style.ladder() {
         let text = pool.as_deref().unwrap_or(text);
+        if style.complement.is_none() && !style.has_time_for(text.length()) {
+            break;
+        }
         // The table for short copies is several times its text, so a long text gets longer ones.
-        let least = least.max((text.len() >> 20).min(96));
+        let least = least.max(Parser::least_within(text.length(), style.room));
         let share = repeated_share(text, least, style.complement.as_ref());
         if layers.len() == MAX_LAYERS || !style.pays((price as f64 * (1.0 - share)) as u64, price) {
             continue;
@@ -136,7 +165,7 @@ fn add_layers(
             source: p.source,
             reversed: p.reversed,
         });
-        let (book, kept_price) = (style.book(copies, kept.length()), letters::estimate(&kept[..])?);
+        let (book, kept_price) = (style.book(copies, kept.length()), style.price(&kept[..])?);
         if style.pays(book.len() as u64 + SECTION_BYTES + kept_price, price) {
             layers.push(book);
             is_reversed |= phrases.iter().any(|phrase| phrase.reversed);

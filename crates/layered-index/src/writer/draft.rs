@@ -5,6 +5,7 @@
 //! repeat many times over is worth a grammar, from which the planner gets far fewer phrases.
 
 use std::mem;
+use std::ops::Range;
 
 use grammar_compress::Compressor;
 use greedy_parse::MAX_KEPT;
@@ -27,6 +28,8 @@ const GRAMMAR_LETTER: u64 = 12;
 
 /// A text that is this many times longer than what its parse keeps gets a grammar.
 const DEEP: u64 = 8;
+/// Between these two, either may give the smaller pages, and the `small` profile tries both.
+const DOUBTFUL: Range<u64> = 3..64;
 
 enum Form {
     Parse(Parse),
@@ -40,15 +43,24 @@ pub(super) struct Draft {
     room: u64,
     /// Whether a grammar is needed whatever the text is like.
     needs_grammar: bool,
+    deep: u64,
 }
 
 impl Draft {
     pub(super) fn new(options: &BuildOptions, room: u64) -> Self {
+        let is_small = options.target != Target::Profile(Profile::Balanced);
         let form = match options.must_be_flat() {
             true => Form::Grammar(Compressor::new()),
-            false => Form::Parse(Parse::new(options.target != Target::Profile(Profile::Balanced))),
+            false => Form::Parse(Parse::new(is_small)),
         };
-        Self { form, length: 0, room, needs_grammar: matches!(options.target, Target::Budget(_)) }
+        let needs_grammar = matches!(options.target, Target::Budget(_));
+        Self {
+            form,
+            length: 0,
+            room,
+            needs_grammar,
+            deep: if is_small { DOUBTFUL.end } else { DEEP },
+        }
     }
 
     pub(super) fn push(&mut self, batch: &[u8]) -> Result<(), Error> {
@@ -57,7 +69,7 @@ impl Draft {
             Form::Grammar(compressor) => compressor.push(batch).map_err(Error::from_compressor)?,
             Form::Parse(parse) => {
                 parse.push(batch)?;
-                let is_deep = self.length / DEEP > parse.kept();
+                let is_deep = self.length / self.deep > parse.kept();
                 if is_deep && 2 * grammar_memory(parse.kept(), self.length) <= self.room {
                     let parse = mem::replace(parse, Parse::new(false));
                     self.form = Form::Grammar(replay(&parse.finish())?);
@@ -81,7 +93,7 @@ impl Draft {
                 if kept > MAX_KEPT as u64 && self.room < u64::MAX / 2 {
                     return true;
                 }
-                PARSED_LETTER * kept + PARSED_PHRASE * parse.phrases() + grammar
+                parse_memory(kept, parse.phrases()) + grammar
             }
         };
         peak > self.room
@@ -90,9 +102,17 @@ impl Draft {
     /// The file of the segment.
     pub(super) fn finish(self, options: &BuildOptions, target: Target) -> Result<Vec<u8>, Error> {
         let order = Order { options, target, parse: None };
+        let is_doubtful = |parse: &Parse| {
+            let (kept, phrases) = (parse.kept(), parse.phrases());
+            target == Target::Profile(Profile::Small)
+                && self.length / DOUBTFUL.start > kept
+                && parse_memory(kept, phrases) + grammar_memory(kept, self.length) <= self.room
+        };
         let (compressor, parse) = match (self.form, target) {
             (Form::Grammar(compressor), _) => (compressor, None),
-            (Form::Parse(parse), Target::Profile(profile)) if !options.must_be_flat() => {
+            (Form::Parse(parse), Target::Profile(profile))
+                if !options.must_be_flat() && !is_doubtful(&parse) =>
+            {
                 return order.pages(parse.finish(), profile);
             }
             (Form::Parse(parse), _) => {
@@ -103,6 +123,10 @@ impl Draft {
         let grammar = compressor.finish().map_err(Error::from_compressor)?;
         Order { parse: parse.as_ref(), ..order }.build(&grammar)
     }
+}
+
+fn parse_memory(kept: u64, phrases: u64) -> u64 {
+    PARSED_LETTER * kept + PARSED_PHRASE * phrases
 }
 
 fn grammar_memory(kept: u64, length: u64) -> u64 {

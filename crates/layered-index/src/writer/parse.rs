@@ -4,7 +4,7 @@
 //! a build's time. In a history they save nearly everything. Only the prices tell the two apart.
 
 use greedy_parse::Parser;
-use page_codec::letters::estimate;
+use page_codec::letters::{Effort, estimate};
 
 use crate::error::Error;
 use crate::layer::Phrase;
@@ -73,6 +73,8 @@ fn pays(batch: &[u8], kept: &[u8], phrases: u64) -> Result<bool, Error> {
         return Ok(true);
     }
     // Any copy pays where a letter costs about two bits or more, as in DNA or source code.
-    let plain = estimate(batch)?;
-    Ok(5 * plain > batch.len() as u64 || plain > estimate(kept)? + LEAST_SAVING * phrases)
+    let mut quick = Effort::default();
+    quick.level = 3;
+    let plain = estimate(batch, quick)?;
+    Ok(5 * plain > batch.len() as u64 || plain > estimate(kept, quick)? + LEAST_SAVING * phrases)
 }

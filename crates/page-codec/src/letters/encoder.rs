@@ -166,12 +166,13 @@ pub fn write(text: &(impl Source + ?Sized), effort: Effort) -> io::Result<Vec<u8
     Ok(book::write(text.length(), &preface, pages))
 }
 
-/// About how many bytes [`write`] gives, from a quick coding of a few pages.
-pub fn estimate(text: &(impl Source + ?Sized)) -> io::Result<u64> {
+/// About how many bytes [`write()`] gives, from a quick coding of a few pages.
+pub fn estimate(text: &(impl Source + ?Sized), effort: Effort) -> io::Result<u64> {
     const PART: u64 = 32 << 10;
-    let dictionary = if text.length() > 64 * PART { 64 << 10 } else { 0 };
-    let encoder = Encoder::new(text, Effort { level: 3, dictionary, ..Effort::default() })?;
-    let sample = text.sample((text.length() / PART / 32).clamp(9, 129) | 1, PART);
+    // The dictionary of a short text holds so much of the sample that it would mislead.
+    let dictionary = if text.length() > 64 * PART { effort.dictionary } else { 0 };
+    let encoder = Encoder::new(text, Effort { level: effort.level.min(5), dictionary, ..effort })?;
+    let sample = text.sample((text.length() / PART / 48).clamp(7, 65) | 1, PART);
     let pages = encoder.encode_all(sample.len(), |number| &sample[number])?;
     let letters: u64 = pages.iter().map(|page| page.0).sum();
     let bytes: usize = pages.iter().map(|page| page.1.len()).sum();
