@@ -32,7 +32,7 @@ struct Style {
     is_small: bool,
     /// The length of the whole text, whose reading sets the time that there is.
     whole: u64,
-    /// The bytes for the table of a greedy layer.
+    /// The bytes for the table of a greedy layer, and later for Zstandard.
     room: u64,
     complement: Option<Complement>,
 }
@@ -78,16 +78,19 @@ impl Style {
     }
 
     fn effort(&self, length: u64) -> Effort {
-        let mut effort = Effort::default();
-        (effort.level, effort.page, effort.dictionary) = match self.is_small {
-            true => (19, 512 << 10, (length / 4).min(512 << 10) as usize),
-            false if self.has_time_for(length) => {
-                (9, 64 << 10, (length / 4).min(256 << 10) as usize)
-            }
+        let (level, page, dictionary) = match self.is_small {
+            true if self.room >= 64 << 20 => (19, 512 << 10, (length / 4).min(512 << 10)),
+            true => (19, 64 << 10, (length / 4).min(64 << 10)),
+            false if self.has_time_for(length) => (9, 64 << 10, (length / 4).min(256 << 10)),
             // A short text spends as much time outside its pages as in them.
-            false if length < 16 << 20 => (6, 64 << 10, (length / 24).min(512 << 10) as usize),
+            false if length < 16 << 20 => (6, 64 << 10, (length / 24).min(512 << 10)),
             false => (8, 64 << 10, 512 << 10),
         };
+        let context = (page + dictionary) * if self.is_small { 32 } else { 12 };
+        let mut effort = Effort::default();
+        (effort.level, effort.page, effort.dictionary) =
+            (level, page as usize, dictionary as usize);
+        effort.at_once = (self.room / context) as usize;
         effort
     }
 }

@@ -20,8 +20,9 @@ use crate::plan::{Layout, Spelled};
 /// The text comes in batches of this many bytes, but for the last.
 pub(super) const BATCH: usize = 1 << 20;
 
-/// The bytes at the peak of a build for each letter and each phrase of a parse.
-const PARSED_LETTER: u64 = 5;
+/// The bytes at the peak of a build for each letter and each phrase of a parse, with what the
+/// allocator fails to give back.
+const PARSED_LETTER: u64 = 7;
 const PARSED_PHRASE: u64 = 128;
 /// The same for each letter that a parse keeps, if a grammar is made.
 const GRAMMAR_LETTER: u64 = 12;

@@ -59,17 +59,20 @@ pub struct Effort {
     pub page: usize,
     /// The most bytes of the dictionary, up to 1 MiB.
     pub dictionary: usize,
+    /// The most pages that are compressed at once, each with a context of its own.
+    pub at_once: usize,
 }
 
 impl Default for Effort {
     fn default() -> Self {
-        Self { level: 6, page: 64 << 10, dictionary: 128 << 10 }
+        Self { level: 6, page: 64 << 10, dictionary: 128 << 10, at_once: usize::MAX }
     }
 }
 
 struct Encoder {
     level: i32,
     page: u64,
+    at_once: usize,
     dictionary: Vec<u8>,
     prepared: EncoderDictionary<'static>,
 }
@@ -92,7 +95,13 @@ impl Encoder {
             (effort.page.clamp(1, MAX_PAGE), dictionary(text, effort))
         };
         let prepared = EncoderDictionary::try_copy(&dictionary, effort.level)?;
-        Ok(Self { level: effort.level, page: page as u64, dictionary, prepared })
+        Ok(Self {
+            level: effort.level,
+            page: page as u64,
+            at_once: effort.at_once.max(1),
+            dictionary,
+            prepared,
+        })
     }
 
     fn preface(&self) -> io::Result<Vec<u8>> {
@@ -115,7 +124,8 @@ impl Encoder {
             };
             Ok(Compressors { real, quick: Compressor::new(1)? })
         };
-        let pages = (0..count).into_par_iter().map_init(start, |compressors, number| {
+        let numbers = (0..count).into_par_iter().with_min_len(count.div_ceil(self.at_once));
+        let pages = numbers.map_init(start, |compressors, number| {
             let compressors = compressors.as_mut().map_err(|error| error.kind())?;
             let letters = letters(number);
             Ok((letters.as_ref().len() as u64, compressors.encode(letters.as_ref())?))
