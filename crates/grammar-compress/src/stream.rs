@@ -73,7 +73,7 @@ impl Compressor {
         let distinct =
             self.bytes.memory() + self.levels.iter().map(Dictionary::memory).sum::<u64>();
         // The recent input and RePair's budget take the same room however little is distinct.
-        6 * distinct + (8 * self.length).min(80 << 20)
+        8 * distinct + (8 * self.length).min(80 << 20)
     }
 
     /// The grammar of the text, made on the current rayon pool. Its terminals are the byte values.

@@ -82,9 +82,7 @@ impl Style {
             true if self.room >= 64 << 20 => (19, 512 << 10, (length / 4).min(512 << 10)),
             true => (19, 64 << 10, (length / 4).min(64 << 10)),
             false if self.has_time_for(length) => (9, 64 << 10, (length / 4).min(256 << 10)),
-            // A short text spends as much time outside its pages as in them.
-            false if length < 16 << 20 => (6, 64 << 10, (length / 24).min(512 << 10)),
-            false => (8, 64 << 10, 512 << 10),
+            false => (8, 64 << 10, (length / 24).min(512 << 10)),
         };
         let context = (page + dictionary) * if self.is_small { 32 } else { 12 };
         let mut effort = Effort::default();

@@ -2,10 +2,11 @@
 
 use std::io;
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 use zstd::bulk::Compressor;
-use zstd::dict::EncoderDictionary;
+use zstd::zstd_safe::CParameter;
 
 use super::{MAX_DICTIONARY, MAX_PAGE, PLAIN, TWO_BIT, ZSTD, two_bit};
 use crate::book;
@@ -74,13 +75,13 @@ struct Encoder {
     page: u64,
     at_once: usize,
     dictionary: Vec<u8>,
-    prepared: EncoderDictionary<'static>,
+    parameters: Vec<CParameter>,
 }
 
 /// One thread's contexts.
-struct Compressors<'a> {
-    real: Compressor<'a>,
-    quick: Compressor<'a>,
+struct Compressors {
+    real: Compressor<'static>,
+    quick: Compressor<'static>,
 }
 
 impl Encoder {
@@ -94,14 +95,23 @@ impl Encoder {
         } else {
             (effort.page.clamp(1, MAX_PAGE), dictionary(text, effort))
         };
-        let prepared = EncoderDictionary::try_copy(&dictionary, effort.level)?;
-        Ok(Self {
-            level: effort.level,
-            page: page as u64,
-            at_once: effort.at_once.max(1),
-            dictionary,
-            prepared,
-        })
+        let mut parameters = Vec::new();
+        if effort.level < 10 && dictionary.len() >= 64 << 10 {
+            // Every page starts with a copy of the dictionary's table, so that had better be small.
+            parameters.push(CParameter::HashLog(18));
+            // In text like a log, short matches only crowd the long ones out of the table.
+            if zstd::bulk::compress(&dictionary[..64 << 10], 1)?.len() < (64 << 10) / 5 {
+                parameters.push(CParameter::MinMatch(6));
+            }
+        }
+        let Effort { level, at_once, .. } = effort;
+        Ok(Self { level, page: page as u64, at_once, dictionary, parameters })
+    }
+
+    fn compressors(&self) -> io::Result<Compressors> {
+        let mut real = Compressor::with_dictionary(self.level, &self.dictionary)?;
+        self.parameters.iter().try_for_each(|&parameter| real.set_parameter(parameter))?;
+        Ok(Compressors { real, quick: Compressor::new(1)? })
     }
 
     fn preface(&self) -> io::Result<Vec<u8>> {
@@ -117,24 +127,28 @@ impl Encoder {
         count: usize,
         letters: impl Fn(usize) -> P + Sync,
     ) -> io::Result<Vec<(u64, Vec<u8>)>> {
-        let start = || -> io::Result<Compressors> {
-            let real = match self.dictionary.is_empty() {
-                true => Compressor::new(self.level)?,
-                false => Compressor::with_prepared_dictionary(&self.prepared)?,
-            };
-            Ok(Compressors { real, quick: Compressor::new(1)? })
+        // A context is slow to make, so each of a few takes whichever page is next.
+        let next = AtomicUsize::new(0);
+        let work = |_| {
+            let (mut compressors, mut pages) = (self.compressors()?, Vec::new());
+            while let number = next.fetch_add(1, Ordering::Relaxed)
+                && number < count
+            {
+                let letters = letters(number);
+                let letters = letters.as_ref();
+                pages.push((number, (letters.len() as u64, compressors.encode(letters)?)));
+            }
+            Ok(pages)
         };
-        let numbers = (0..count).into_par_iter().with_min_len(count.div_ceil(self.at_once));
-        let pages = numbers.map_init(start, |compressors, number| {
-            let compressors = compressors.as_mut().map_err(|error| error.kind())?;
-            let letters = letters(number);
-            Ok((letters.as_ref().len() as u64, compressors.encode(letters.as_ref())?))
-        });
-        pages.collect()
+        let workers = self.at_once.clamp(1, rayon::current_num_threads()).min(count);
+        let pages: io::Result<Vec<_>> = (0..workers).into_par_iter().map(work).collect();
+        let mut pages: Vec<_> = pages?.into_iter().flatten().collect();
+        pages.sort_unstable_by_key(|page| page.0);
+        Ok(pages.into_iter().map(|page| page.1).collect())
     }
 }
 
-impl Compressors<'_> {
+impl Compressors {
     fn encode(&mut self, letters: &[u8]) -> io::Result<Vec<u8>> {
         let mut best = Vec::new();
         if let Some(alphabet) = two_bit::alphabet(letters) {
