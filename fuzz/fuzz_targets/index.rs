@@ -9,8 +9,14 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     assert_eq!(index.components().iter().map(|part| part.bytes).sum::<u64>(), bytes.len() as u64);
     let is_sound = index.len() <= SHORT_TEXT && index.verify().is_ok();
     let count = index.len().min(300);
+    // A valid file may expand to more than the fuzzer allows.
+    let cold = index.clone().with_memory_limit(1 << 20);
+    let first = cold.extract(0, count as usize).ok();
+    if index.resident_bytes() <= 1 << 20 && index.load().is_ok() {
+        assert!(!is_sound || first == index.extract(0, count as usize).ok());
+    }
     for kernel in Kernel::available() {
-        let index = index.clone().with_kernel(kernel);
+        let index = index.clone().with_memory_limit(1 << 20).with_kernel(kernel);
         for start in [0, (index.len() - count) / 2, index.len() - count] {
             let positions: Vec<u64> = (start..start + count).collect();
             let single: Option<Vec<u8>> = positions.iter().map(|&at| index.get(at)).collect();

@@ -14,11 +14,29 @@ pub fn open_forged(bytes: &[u8]) -> Option<Index> {
     let mut file = bytes.to_vec();
     let sections = u32::from_le_bytes(*file.get(20..40)?.first_chunk()?) as usize;
     let body = (40 + 24 * sections).min(file.len());
+    reseal_sections(&mut file, body);
     file[24..32].copy_from_slice(&(bytes.len() as u64).to_le_bytes());
-    file[32..40].copy_from_slice(&xxh3_64(&bytes[body..]).to_le_bytes());
+    let checksum = xxh3_64(&file[body..]);
+    file[32..40].copy_from_slice(&checksum.to_le_bytes());
     let checksum = xxh3_64(&file[16..body]);
     file[8..16].copy_from_slice(&checksum.to_le_bytes());
     Index::from_bytes(file).ok()
+}
+
+/// Mends the checksums of pages and of the expansion section, in a file whose table ends at `body`.
+fn reseal_sections(file: &mut [u8], body: usize) {
+    let table = file[40..body].to_vec();
+    for row in table.as_chunks::<8>().0.as_chunks::<3>().0 {
+        let [kind, offset, size] = row.map(|word| u64::from_le_bytes(word) as usize);
+        match (kind as u32, file.get_mut(offset..offset.saturating_add(size))) {
+            (7 | 8, Some(book)) => page_codec::testing::reseal(book),
+            (9, Some(section)) if size >= 8 => {
+                let checksum = xxh3_64(&section[8..]);
+                section[..8].copy_from_slice(&checksum.to_le_bytes());
+            }
+            _ => {}
+        }
+    }
 }
 
 /// The archive of one FASTA file.

@@ -4,6 +4,10 @@
 //! says where a text's bytes lie in the next, shorter text. Only the last text, the pool, is stored.
 //! A query takes one table look-up and one vector compare in each layer.
 //!
+//! By default the file holds these as compressed pages. The first queries decode only the pages
+//! that they need, and a busy index expands by itself, or on [`Index::load`]. [`Index::build`] takes
+//! a grammar, and a [`Writer`] takes any amount of bytes.
+//!
 //! ```
 //! use grammar_core::{Builder, Run};
 //! use layered_index::{BuildOptions, Index};
@@ -25,8 +29,8 @@
 //!
 //! # Limits
 //!
-//! An index cannot be changed, and its text is made of bytes. Text without repeats is only
-//! bit-packed, so a general compressor makes it smaller. [`Index::open`] maps its file, which must
+//! An index cannot be changed, but [`Writer::extending`] makes one with more text. The text is made
+//! of bytes. In a flat file, text without repeats is only bit-packed. [`Index::open`] maps its file, which must
 //! not be truncated or written in place while it is open; [`Index::save`] does neither.
 
 mod blocks;

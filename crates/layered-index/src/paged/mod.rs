@@ -98,8 +98,8 @@ impl Paged {
     pub(crate) fn peak(&self) -> u64 {
         let letters = self.length(self.depth);
         let below = self.books.get(self.depth + 1).map_or(0, Book::length);
-        // Plain letters are their own section, and packed ones may first be sorted into regions.
-        let copies = if self.resident >= letters { 0 } else { 1 + u64::from(self.depth > 0) };
+        // Plain letters are their own section, and under a layer they may be sorted into regions.
+        let copies = u64::from(self.resident < letters) + u64::from(self.depth > 0);
         let parts = [self.resident, below, letters.saturating_mul(copies)];
         parts.into_iter().fold(self.phrases(self.depth).saturating_mul(48), u64::saturating_add)
     }

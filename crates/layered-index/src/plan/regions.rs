@@ -108,7 +108,7 @@ fn choose_borders(
     let (starts, ends) = (sorted(|p| p.target), sorted(|p| p.target + p.length));
     let (mut started, mut ended) = (0, 0);
     // The least cost so far if the last letter is narrow or wide, and whether it switched there.
-    let (mut narrow, mut wide, mut switched) = (0i64, 0i64, Vec::new());
+    let (mut narrow, mut wide, mut switched) = (0i64, 0i64, vec![0u8; pool.len()]);
     // A border is best where a phrase or a run of rare letters starts or ends.
     let mut at = 0;
     while let Some(&first) = pool.get(at) {
@@ -119,7 +119,7 @@ fn choose_borders(
         let rare = is_rare[usize::from(first)];
         let length = stretch.iter().take_while(|&&l| is_rare[usize::from(l)] == rare).count();
 
-        switched.push((at as u64, [wide + border < narrow, narrow + border < wide]));
+        switched[at] = u8::from(wide + border < narrow) | u8::from(narrow + border < wide) << 1;
         (narrow, wide) = (narrow.min(wide + border), wide.min(narrow + border));
         wide += extra_bits * length as i64;
         if rare {
@@ -134,9 +134,9 @@ fn choose_borders(
 
     let mut is_wide = wide < narrow;
     let mut borders = vec![pool.len() as u64];
-    for (position, switches) in switched.into_iter().rev() {
-        if switches[usize::from(is_wide)] {
-            borders.push(position);
+    for (position, switches) in switched.into_iter().enumerate().rev() {
+        if switches >> u8::from(is_wide) & 1 == 1 {
+            borders.push(position as u64);
             is_wide = !is_wide;
         }
     }

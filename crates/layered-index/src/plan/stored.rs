@@ -108,7 +108,9 @@ pub(crate) fn store(mut layout: Layout, profile: Profile, memory: u64) -> Result
     );
     let (mut price, plain) = (price?, plain?);
     let phrase_bytes: u64 = layers.iter().map(|book| book.len() as u64 + SECTION_BYTES).sum();
-    if !style.pays(phrase_bytes + price, plain) {
+    // Without any layer a read decodes one page, and a pass over the text needs no cache.
+    let burden = if style.is_small || style.complement.is_some() { 0 } else { plain / 10 };
+    if !style.pays(phrase_bytes + price + burden, plain) {
         // Shorter copies hardly pay where the long ones did not, but those of the other strand may.
         if style.complement.is_none() || whole > 2 * layout.pool.length() {
             let size = || pool::size(&layout.pool, whole, Encoding::Fast.widest_letter());
