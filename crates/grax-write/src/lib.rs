@@ -26,8 +26,10 @@ mod draft;
 mod output;
 mod path;
 mod replace;
+mod unfinished;
 
 pub use draft::Draft;
 pub use output::{Output, Writer, commit};
 pub use path::{is_dash, output_name};
 pub use replace::{abandon_all, pause, replace};
+pub use unfinished::Unfinished;

@@ -17,6 +17,16 @@ impl fmt::Display for UsageError {
 
 impl std::error::Error for UsageError {}
 
+/// Ends the program with this status, when all has been said.
+#[derive(Debug)]
+pub(crate) struct Status(pub(crate) u8);
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "exit status {}", self.0)
+    }
+}
+
 #[derive(clap::Args)]
 pub(crate) struct Threads {
     /// Use N threads [default: one a core]; the output is the same for any N

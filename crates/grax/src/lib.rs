@@ -26,7 +26,7 @@ use std::io;
 
 use clap::Parser;
 
-use crate::args::UsageError;
+use crate::args::{Status, UsageError};
 use crate::commands::Cli;
 
 // The Python package speaks as the command does. These are no part of the public API.
@@ -37,12 +37,16 @@ pub use crate::{archive_file::ArchiveFile, args::size, progress::Display};
 ///
 /// It takes the process for its own: it may handle signals, and exits after `--help` or bad usage.
 pub fn run(args: impl IntoIterator<Item = OsString>) -> u8 {
-    match Cli::parse_from(args).run() {
+    let command = Cli::parse_from(args);
+    // For grep, 1 says that nothing was found.
+    let is_grep = matches!(command, Cli::Grep(_));
+    match command.run() {
         Ok(()) => 0,
         Err(error) if is_closed_pipe(&error) => 0,
+        Err(error) if let Some(&Status(status)) = error.downcast_ref() => status,
         Err(error) => {
             report::note(format_args!("grax: {error:#}"));
-            if is_usage(&error) { 2 } else { 1 }
+            if is_grep || is_usage(&error) { 2 } else { 1 }
         }
     }
 }

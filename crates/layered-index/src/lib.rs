@@ -48,6 +48,7 @@ mod plan;
 mod pool;
 mod query;
 mod segments;
+mod structure;
 mod writer;
 
 pub use blocks::Blocks;
@@ -58,5 +59,6 @@ pub use options::{
     BuildOptions, DEFAULT_BUILD_MEMORY, DEFAULT_READ_MEMORY, LEAST_BUILD_MEMORY, MAX_LAYERS,
     Profile, Target,
 };
+pub use structure::Layers;
 pub use succinct_child::kernel::{Kernel, NoSuchKernel};
 pub use writer::Writer;

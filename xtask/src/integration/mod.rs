@@ -16,6 +16,10 @@ mod bedtools;
 mod collections;
 mod fasta;
 mod grammars;
+#[cfg(unix)]
+mod grep;
+#[cfg(unix)]
+mod guides;
 mod hard;
 mod indexes;
 mod inputs;
@@ -30,6 +34,8 @@ mod samples;
 mod samtools;
 mod sandbox;
 mod transforms;
+#[cfg(unix)]
+mod unpack;
 mod usage;
 
 use std::path::PathBuf;
@@ -63,6 +69,12 @@ const AREAS: &[(&str, &[Test])] = &[
     ("bad_input", bad_input::TESTS),
     #[cfg(unix)]
     ("outputs", outputs::TESTS),
+    #[cfg(unix)]
+    ("unpack", unpack::TESTS),
+    #[cfg(unix)]
+    ("grep", grep::TESTS),
+    #[cfg(unix)]
+    ("guides", guides::TESTS),
     ("usage", usage::TESTS),
 ];
 
@@ -103,6 +115,8 @@ fn lacks_peer(area: &str) -> bool {
         "samtools" => !samtools::is_installed(),
         "bedtools" => !bedtools::is_installed(),
         "pysam" => !pysam::is_installed(),
+        #[cfg(unix)]
+        "grep" => !grep::is_installed(),
         _ => false,
     }
 }

@@ -9,13 +9,13 @@ use crate::index_file::IndexArgs;
 use crate::output;
 use crate::report::warn;
 
-/// Write the input back to standard output, byte for byte
+/// Write the input back to standard output; one that was decompressed gives its content
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   grax cat history.grax > history.txt
   grax cat versions.grax versions/v2.txt
-  grax cat log.grax | grep -c Author")]
+  grax cat log.grax | wc -w")]
 pub(crate) struct Args {
     #[command(flatten)]
     index: IndexArgs,

@@ -8,10 +8,12 @@ mod extract;
 mod faidx;
 mod get;
 mod grammar;
+mod grep;
 mod info;
 mod lines;
 mod list;
 mod rank;
+mod unpack;
 mod verify;
 
 use anyhow::Result;
@@ -27,11 +29,13 @@ Examples:
   grax get history.grax 0 1000000           Two bytes, in decimal
   grax extract history.grax 1000000 80      80 bytes from position 1000000
   grax cat history.grax > history.txt       The whole file
+  grax grep -n needle history.grax          Its matching lines
+  grax unpack versions.grax -C restored     A folder, as it was
   grax build genomes.fa.gz -o genomes.grax  A FASTA collection
   grax faidx genomes.grax chr1:1000-2000    A region, as samtools gives it
 
 Positions are byte offsets from 0. The exit status is 0 for success, 1 for bad data or a
-query out of range, and 2 for bad usage."
+query out of range, and 2 for bad usage; `grax grep` has the statuses of grep."
 )]
 pub(crate) enum Cli {
     Build(build::Args),
@@ -39,7 +43,9 @@ pub(crate) enum Cli {
     Get(get::Args),
     Extract(extract::Args),
     Cat(cat::Args),
+    Unpack(unpack::Args),
     Lines(lines::Args),
+    Grep(grep::Args),
     Rank(rank::Rank),
     Select(rank::Select),
     Faidx(faidx::Args),
@@ -59,7 +65,9 @@ impl Cli {
             Self::Get(args) => args.run(),
             Self::Extract(args) => args.run(),
             Self::Cat(args) => args.run(),
+            Self::Unpack(args) => args.run(),
             Self::Lines(args) => args.run(),
+            Self::Grep(args) => args.run(),
             Self::Rank(args) => args.run(),
             Self::Select(args) => args.run(),
             Self::Faidx(args) => args.run(),

@@ -55,16 +55,19 @@ impl Paged {
         if usize::try_from(self.peak()).is_err() || !nice_leafy::has_memory_for(self.peak()) {
             return Err(Error::NoRoomToExpand(self.peak()));
         }
-        let book = &self.books[self.layers()];
-        let decoder = letters::Decoder::read(book).map_err(Error::from_page)?;
-        let mut pool = spell(book, |page, out| decoder.decode(book, page, out))?;
-        for depth in (self.depth..self.layers()).rev() {
-            pool = self.spell_above(depth, &pool)?;
-        }
+        let pool = self.text(self.depth)?;
         let layers = (0..self.depth).map(|depth| self.layer(depth)).collect::<Result<_, _>>()?;
         let sections = flat::for_memory(Layout { layers, split: pool.len(), pool })?;
         let views = sections.into_iter().map(|(kind, bytes)| (kind, View::owning(bytes)));
         Engine::read(&views.collect::<Vec<_>>(), kernel)
+    }
+
+    /// The text at `depth`, from the pool up. The caller has checked that there is room.
+    pub(crate) fn text(&self, depth: usize) -> Result<Vec<u8>, Error> {
+        let book = &self.books[self.layers()];
+        let decoder = letters::Decoder::read(book).map_err(Error::from_page)?;
+        let pool = spell(book, |page, out| decoder.decode(book, page, out))?;
+        (depth..self.layers()).rev().try_fold(pool, |next, depth| self.spell_above(depth, &next))
     }
 
     /// The text at `depth`, from the one after it.
@@ -84,10 +87,10 @@ impl Paged {
     }
 
     /// What `take` makes of the phrases of each page of a layer.
-    fn map_pages<T: Send>(
+    pub(crate) fn map_pages<T: Send>(
         &self,
         depth: usize,
-        take: impl Fn(Vec<phrases::Phrase>) -> T + Sync,
+        take: impl Fn(&Page, Vec<phrases::Phrase>) -> T + Sync,
     ) -> Result<Vec<T>, Error> {
         let book = &self.books[depth];
         let decoder = phrases::Decoder::read(book).map_err(Error::from_page)?;
@@ -97,7 +100,7 @@ impl Paged {
                 phrases if depth < self.depth && phrases.iter().any(|phrase| phrase.reversed) => {
                     Err(Error::damaged(format!("layer {} has a reversed phrase", depth + 1)))
                 }
-                phrases => Ok(take(phrases)),
+                phrases => Ok(take(&page, phrases)),
             }
         };
         pages(book)?.into_par_iter().map(page).collect()
@@ -106,13 +109,13 @@ impl Paged {
     fn layer(&self, depth: usize) -> Result<Vec<Phrase>, Error> {
         let plain =
             |phrase: &phrases::Phrase| Phrase { length: phrase.length, target: phrase.source };
-        Ok(self.map_pages(depth, |page| page.iter().map(plain).collect::<Vec<_>>())?.concat())
+        Ok(self.map_pages(depth, |_, page| page.iter().map(plain).collect::<Vec<_>>())?.concat())
     }
 
     /// Decodes every page, on the current rayon pool and in little memory.
     pub(crate) fn check(&self) -> Result<(), Error> {
         for depth in 0..self.layers() {
-            if self.map_pages(depth, |page| page.len() as u64)?.iter().sum::<u64>()
+            if self.map_pages(depth, |_, page| page.len() as u64)?.iter().sum::<u64>()
                 != self.items(depth)
             {
                 return Err(Error::damaged(format!("layer {} miscounts its phrases", depth + 1)));

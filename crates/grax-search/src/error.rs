@@ -1,0 +1,40 @@
+//! What can go wrong in a search.
+
+use std::io;
+
+/// Why a search failed. The caller knows the archive's name; this does not.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A pattern cannot be used. The text shows where and why.
+    #[error("{0}")]
+    Pattern(String),
+    /// The archive cannot be read.
+    #[error(transparent)]
+    Archive(#[from] grax_archive::Error),
+    /// A line is longer than the memory that there is.
+    #[error("a line of more than {0} bytes does not fit in memory")]
+    LineTooLong(u64),
+    /// The output cannot be written, or no thread can be started.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
+/// Why the work ends early.
+pub(crate) enum Stop {
+    /// The caller has seen enough.
+    Asked,
+    Failed(Error),
+}
+
+impl<E: Into<Error>> From<E> for Stop {
+    fn from(error: E) -> Self {
+        Self::Failed(error.into())
+    }
+}
+
+impl From<layered_index::Error> for Error {
+    fn from(error: layered_index::Error) -> Self {
+        Self::Archive(error.into())
+    }
+}

@@ -1,0 +1,202 @@
+//! From grep's patterns to a regular expression that stays within a line.
+
+use std::fmt::{Display, Write};
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
+use memchr::{memchr, memchr_iter};
+use regex_automata::meta::{self, Cache, Regex};
+use regex_automata::nfa::thompson::WhichCaptures;
+use regex_automata::{Anchored, Input, MatchKind};
+use regex_syntax::ParserBuilder;
+use regex_syntax::hir::{
+    Class, ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Look,
+    Repetition,
+};
+
+use crate::error::Error;
+
+/// Enough for a list of a million words. Memory is taken only as it is needed.
+const MAX_AUTOMATON_BYTES: usize = 1 << 30;
+const CACHE_BYTES: usize = 64 << 20;
+
+/// How patterns are read. Start from the default and set fields.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Syntax {
+    /// Whether they are plain strings (`-F`).
+    pub fixed: bool,
+    /// Whether a letter matches in either case (`-i`).
+    pub ignore_case: bool,
+    /// Whether a match must not touch a letter, a digit or `_` (`-w`).
+    pub whole_words: bool,
+    /// Whether a match must be the whole line (`-x`).
+    pub whole_lines: bool,
+    /// Whether `.`, classes and case see UTF-8 characters, as grep does in such a locale. Otherwise
+    /// they see bytes, unless a pattern names something of Unicode, such as `\p{Greek}`.
+    pub unicode: bool,
+}
+
+/// Any of several patterns, compiled. Threads can share one.
+#[derive(Debug)]
+pub struct Pattern {
+    hir: Hir,
+    regex: Regex,
+    /// Whether there are no patterns, and whether there are only empty ones that match every line.
+    is_none: bool,
+    is_all: bool,
+    spare_caches: Mutex<Vec<Cache>>,
+}
+
+impl Pattern {
+    /// Compiles patterns. As for grep, a newline in one makes it two.
+    pub fn new(patterns: &[impl AsRef<[u8]>], syntax: Syntax) -> Result<Self, Error> {
+        let lines = patterns.iter().flat_map(|pattern| pattern.as_ref().split(|&b| b == b'\n'));
+        let parse_any = |line| match parse(line, syntax) {
+            Err(error) if !syntax.unicode => {
+                parse(line, Syntax { unicode: true, ..syntax }).or(Err(error))
+            }
+            result => result,
+        };
+        let any = Hir::alternation(lines.clone().map(parse_any).collect::<Result<_, _>>()?);
+        let either =
+            |looks: &[Look]| Hir::alternation(looks.iter().map(|&l| Hir::look(l)).collect());
+        let between = |start, end| Hir::concat(vec![either(start), any.clone(), either(end)]);
+        let hir = match (syntax.whole_lines, syntax.whole_words, syntax.unicode) {
+            (true, ..) => between(&[Look::StartLF], &[Look::EndLF]),
+            // Half a border never holds beside a byte that is not UTF-8, but a whole one may.
+            (_, true, true) => between(
+                &[Look::WordStartHalfUnicode, Look::WordStartUnicode],
+                &[Look::WordEndHalfUnicode, Look::WordEndUnicode],
+            ),
+            (_, true, false) => between(&[Look::WordStartHalfAscii], &[Look::WordEndHalfAscii]),
+            _ => any,
+        };
+        let is_none = patterns.is_empty();
+        let is_free = !(syntax.whole_lines || syntax.whole_words);
+        let is_all = !is_none && is_free && lines.clone().all(<[u8]>::is_empty);
+        let regex = compile(&hir, MatchKind::LeftmostFirst)?;
+        Ok(Self { hir, regex, is_none, is_all, spare_caches: Mutex::default() })
+    }
+
+    /// Whether it is plain from the patterns alone that no line is selected.
+    pub(crate) fn is_hopeless(&self, invert: bool) -> bool {
+        if invert { self.is_all } else { self.is_none }
+    }
+
+    /// Tells where each selected line ends, after its newline. The text must end in one too.
+    pub(crate) fn select(&self, text: &[u8], invert: bool, mut take: impl FnMut(usize)) {
+        let spares = || self.spare_caches.lock().unwrap_or_else(PoisonError::into_inner);
+        let spare = spares().pop();
+        let (mut cache, mut start) = (spare.unwrap_or_else(|| self.regex.create_cache()), 0);
+        while start < text.len() {
+            let input = Input::new(text).range(start..).earliest(true);
+            let found = self.regex.search_half_with(&mut cache, &input).map(|end| end.offset());
+            let newline = found.and_then(|end| Some(end + memchr(b'\n', &text[end..])?));
+            if invert {
+                let others = &text[start..newline.unwrap_or(text.len())];
+                memchr_iter(b'\n', others).for_each(|at| take(start + at + 1));
+            } else if let Some(newline) = newline {
+                take(newline + 1);
+            }
+            start = newline.map_or(text.len(), |newline| newline + 1);
+        }
+        spares().push(cache);
+    }
+
+    pub(crate) fn locator(&self) -> Result<Locator, Error> {
+        Ok(Locator { first: self.regex.clone(), longest: compile(&self.hir, MatchKind::All)? })
+    }
+}
+
+/// Finds matches as POSIX wants them: of those that start first, the longest.
+pub(crate) struct Locator {
+    first: Regex,
+    longest: Regex,
+}
+
+impl Locator {
+    /// The first match in a line, from `start` on, that is not empty.
+    pub(crate) fn find(&self, line: &[u8], mut start: usize) -> Option<Range<usize>> {
+        while start < line.len() {
+            start = self.first.search(&Input::new(line).range(start..))?.start();
+            let input = Input::new(line).range(start..).anchored(Anchored::Yes);
+            match self.longest.search_half(&input)?.offset() {
+                end if end > start => return Some(start..end),
+                _ => start += 1,
+            }
+        }
+        None
+    }
+}
+
+fn compile(hir: &Hir, kind: MatchKind) -> Result<Regex, Error> {
+    let config = meta::Config::new()
+        .match_kind(kind)
+        .utf8_empty(false)
+        .which_captures(WhichCaptures::Implicit)
+        .nfa_size_limit(Some(MAX_AUTOMATON_BYTES))
+        .hybrid_cache_capacity(CACHE_BYTES);
+    let built = meta::Builder::new().configure(config).build_from_hir(hir);
+    built.map_err(|error| match error.size_limit() {
+        Some(_) => refuse("the pattern is too large"),
+        None => refuse(error),
+    })
+}
+
+fn refuse(cause: impl Display) -> Error {
+    Error::Pattern(cause.to_string())
+}
+
+fn parse(pattern: &[u8], syntax: Syntax) -> Result<Hir, Error> {
+    let mut text = String::new();
+    for chunk in pattern.utf8_chunks() {
+        for c in chunk.valid().chars() {
+            match c.encode_utf8(&mut [0; 4]) {
+                c if !syntax.unicode && !c.is_ascii() => {
+                    spell_bytes(c.as_bytes(), false, &mut text)
+                }
+                c if syntax.fixed => regex_syntax::escape_into(c, &mut text),
+                c => text.push_str(c),
+            }
+        }
+        spell_bytes(chunk.invalid(), syntax.unicode, &mut text);
+    }
+    let mut parser = ParserBuilder::new();
+    parser.utf8(false).unicode(syntax.unicode).case_insensitive(syntax.ignore_case);
+    Ok(within_line(parser.build().parse(&text).map_err(refuse)?))
+}
+
+fn spell_bytes(bytes: &[u8], is_unicode: bool, text: &mut String) {
+    let (open, close) = if is_unicode { ("(?-u:", ")") } else { ("", "") };
+    for byte in bytes {
+        let _ = write!(text, "{open}\\x{byte:02x}{close}");
+    }
+}
+
+/// The expression that does in a text of many lines what `hir` does in one line alone.
+fn within_line(hir: Hir) -> Hir {
+    let all = |parts: Vec<Hir>| parts.into_iter().map(within_line).collect();
+    match hir.into_kind() {
+        HirKind::Empty => Hir::empty(),
+        HirKind::Literal(literal) if literal.0.contains(&b'\n') => Hir::fail(),
+        HirKind::Literal(literal) => Hir::literal(literal.0),
+        HirKind::Class(Class::Unicode(mut class)) => {
+            class.difference(&ClassUnicode::new([ClassUnicodeRange::new('\n', '\n')]));
+            Hir::class(Class::Unicode(class))
+        }
+        HirKind::Class(Class::Bytes(mut class)) => {
+            class.difference(&ClassBytes::new([ClassBytesRange::new(b'\n', b'\n')]));
+            Hir::class(Class::Bytes(class))
+        }
+        HirKind::Look(Look::Start) => Hir::look(Look::StartLF),
+        HirKind::Look(Look::End) => Hir::look(Look::EndLF),
+        HirKind::Look(look) => Hir::look(look),
+        HirKind::Repetition(repeat) => {
+            Hir::repetition(Repetition { sub: Box::new(within_line(*repeat.sub)), ..repeat })
+        }
+        HirKind::Capture(group) => within_line(*group.sub),
+        HirKind::Concat(parts) => Hir::concat(all(parts)),
+        HirKind::Alternation(parts) => Hir::alternation(all(parts)),
+    }
+}
