@@ -22,7 +22,7 @@ use crate::query::Engine;
 use crate::segments::{Segment, Segments};
 
 /// Up to this size, checking a whole file takes about a millisecond.
-const QUICK_TO_SCAN: usize = 8 << 20;
+const QUICK_TO_SCAN: usize = 2 << 20;
 /// Cold positions are sorted this many at a time.
 const COLD_BATCH: usize = 1 << 16;
 
