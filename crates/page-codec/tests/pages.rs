@@ -136,6 +136,26 @@ fn letters_come_back_in_about_their_entropy() {
     }
 }
 
+fn counters(count: u32) -> Vec<u8> {
+    (0..count).flat_map(u32::to_le_bytes).collect()
+}
+
+#[test]
+fn numbers_pixels_and_skewed_letters_are_no_larger_than_with_gzip() {
+    let rng = &mut Rng::with_seed(7);
+    let pixel = |at: usize| (at % 3000 / 12 + at / 9000 + at % 3 * 40) as u8 | rng.u8(..4) / 3;
+    let pixels = (0..900_000).map(pixel).collect();
+    let skewed = random(900_000, &[&[b'0'; 32][..], b"1"].concat(), rng);
+    let mixed = [log(20_000, rng), counters(300_000)].concat();
+    for (number, text) in [counters(300_000), pixels, skewed, mixed].iter().enumerate() {
+        let book = letters::write(&text[..], Effort::default()).unwrap();
+        assert!(read_letters(&book).unwrap() == *text, "case {number}");
+        // This Deflate searches as gzip does; zlib-rs finds no match of three bytes.
+        let gzip = miniz_oxide::deflate::compress_to_vec(text, 6).len();
+        assert!(book.len() <= gzip + gzip / 20, "case {number}: {} over {gzip}", book.len());
+    }
+}
+
 #[test]
 fn every_position_finds_its_page() {
     let all = some_phrases(50, 1000, &mut Rng::with_seed(4));
@@ -176,6 +196,7 @@ fn forged_books_never_panic() {
         phrases::write(&some_phrases(200, 1 << 40, rng), 1 << 40, 64),
         letters::write(&genome(3000, b"ACGT", rng)[..], Effort::default()).unwrap(),
         letters::write(&log(100, rng)[..], Effort::default()).unwrap(),
+        letters::write(&counters(1000)[..], Effort::default()).unwrap(),
     ];
     let mut decoded = 0;
     for book in books.iter().cycle().take(12_000) {

@@ -81,7 +81,8 @@ impl Style {
         let (level, page, dictionary) = match self.is_small {
             true if self.room >= 64 << 20 => (19, 512 << 10, (length / 4).min(512 << 10)),
             true => (19, 64 << 10, (length / 4).min(64 << 10)),
-            false if self.has_time_for(length) => (9, 64 << 10, (length / 4).min(256 << 10)),
+            // A read through layers often touches several pages, so these are shorter.
+            false if self.has_time_for(length) => (9, 16 << 10, (length / 4).min(256 << 10)),
             false => (8, 64 << 10, (length / 24).min(512 << 10)),
         };
         let context = (page + dictionary) * if self.is_small { 32 } else { 12 };
@@ -110,22 +111,23 @@ pub(crate) fn store(mut layout: Layout, profile: Profile, memory: u64) -> Result
     let phrase_bytes: u64 = layers.iter().map(|book| book.len() as u64 + SECTION_BYTES).sum();
     // Without any layer a read decodes one page, and a pass over the text needs no cache.
     let burden = if style.is_small || style.complement.is_some() { 0 } else { plain / 10 };
-    if !style.pays(phrase_bytes + price + burden, plain) {
+    let layered = phrase_bytes + price;
+    if !style.pays(layered + burden, plain) {
         // Shorter copies hardly pay where the long ones did not, but those of the other strand may.
         if style.complement.is_none() || whole > 2 * layout.pool.length() {
             let size = || pool::size(&layout.pool, whole, Encoding::Fast.widest_letter());
             let (pool, resident) = rayon::join(|| style.pool(&text), size);
-            return Ok(Stored {
-                layers: vec![],
-                pool: pool?,
-                depth: 0,
-                resident,
-                complement: None,
-            });
+            let pool = pool?;
+            // Pages cut near repeats apart. Layers stay if gzip would otherwise be ahead.
+            let most = pool.length() - pool.length() / 32;
+            if layered >= most || letters::estimate_gzip(&text) >= most {
+                return Ok(Stored { layers: vec![], pool, depth: 0, resident, complement: None });
+            }
+        } else {
+            let pool = text.part(0..whole);
+            (layout, price) = (Layout { layers: Vec::new(), split: pool.len(), pool }, plain);
+            layers.clear();
         }
-        let pool = text.part(0..whole);
-        (layout, price) = (Layout { layers: Vec::new(), split: pool.len(), pool }, plain);
-        layers.clear();
     }
 
     let depth = layers.len();

@@ -59,6 +59,15 @@ fn the_other_strand_is_nearly_free() {
 }
 
 #[test]
+fn near_repeats_cost_no_more_than_with_gzip() {
+    let bytes: Vec<u8> = (0..=255).collect();
+    let blocks = (0..150).flat_map(|seed| texts::random(9000, &bytes, seed).repeat(3));
+    let index = paged(&blocks.collect::<Vec<u8>>(), Profile::Balanced);
+    // gzip finds every repeat, and stores the 1,350,000 new bytes in 1,385,000.
+    assert!(index.as_bytes().len() < 1_385_000, "{index:?}");
+}
+
+#[test]
 fn a_busy_index_expands_but_one_pass_does_not() {
     let text = log(30_000, 2);
     let index = paged(&text, Profile::Balanced);

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use zstd::bulk::Compressor;
 use zstd::zstd_safe::CParameter;
 
-use super::{MAX_DICTIONARY, MAX_PAGE, PLAIN, TWO_BIT, ZSTD, two_bit};
+use super::{MAX_DICTIONARY, MAX_PAGE, PLAIN, TWO_BIT, ZSTD, deflate, two_bit};
 use crate::book;
 
 /// Pages at two bits a letter gain nothing from their size.
@@ -87,7 +87,7 @@ struct Compressors {
 impl Encoder {
     fn new(text: &(impl Source + ?Sized), effort: Effort) -> io::Result<Self> {
         let sample = text.sample(16, 1 << 10);
-        let fits = sample.iter().filter(|part| two_bit::alphabet(part).is_some()).count();
+        let fits = sample.iter().filter(|part| suits_two_bits(part)).count();
         let (page, dictionary) = if 4 * fits > 3 * sample.len() {
             (TWO_BIT_PAGE, Vec::new())
         } else if text.length() <= SINGLE_PAGE {
@@ -166,6 +166,12 @@ impl Compressors {
     }
 }
 
+/// Whether four letters make up a part, and so evenly that Zstandard gains nothing on two bits.
+fn suits_two_bits(part: &[u8]) -> bool {
+    two_bit::alphabet(part).is_some()
+        && zstd::bulk::compress(part, 1).is_ok_and(|frame| frame.len() >= part.len() / 4)
+}
+
 /// Parts of the text. Storing them costs little, since their own pages then refer to them, and a
 /// trained dictionary is hardly better but takes as long as all the pages of a large log.
 fn dictionary(text: &(impl Source + ?Sized), effort: Effort) -> Vec<u8> {
@@ -184,9 +190,10 @@ pub fn write(text: &(impl Source + ?Sized), effort: Effort) -> io::Result<Vec<u8
         text.part(start..start + encoder.page)
     };
     let (preface, pages) = rayon::join(|| encoder.preface(), || encoder.encode_all(count, letters));
-    let pages = pages?;
+    let (preface, mut pages) = (preface?, pages?);
+    deflate::improve(&mut pages, letters, preface.len(), effort.at_once);
     let is_used = pages.iter().any(|(_, content)| content[0] == ZSTD);
-    let preface = if is_used { preface? } else { Vec::new() };
+    let preface = if is_used { preface } else { Vec::new() };
     Ok(book::write(text.length(), &preface, pages))
 }
 

@@ -1,6 +1,7 @@
-//! Pages of letters. Each takes the smallest of three codings: Zstandard with a dictionary that all
-//! pages share, two bits a letter, or none.
+//! Pages of letters. Each takes the smallest of four codings: Zstandard with a dictionary that all
+//! pages share, Deflate, two bits a letter, or none.
 
+mod deflate;
 mod encoder;
 mod two_bit;
 
@@ -9,6 +10,7 @@ use std::cell::RefCell;
 use zstd::zstd_safe::{DCtx, DDict};
 
 use crate::{Book, Damaged, Page};
+pub use deflate::estimate_gzip;
 pub use encoder::{Effort, Source, estimate, write};
 
 /// The most letters that a page can have.
@@ -18,6 +20,7 @@ const MAX_DICTIONARY: usize = 1 << 20;
 const PLAIN: u8 = 0;
 const ZSTD: u8 = 1;
 const TWO_BIT: u8 = 2;
+const DEFLATE: u8 = 3;
 
 thread_local! {
     /// Making a context takes as long as decoding a small page.
@@ -35,10 +38,10 @@ pub fn page_length(page: &Page) -> Result<usize, Damaged> {
 pub struct Direct<'a>(&'a [u8]);
 
 impl<'a> Direct<'a> {
-    /// The page, once it is checked, unless it is one of Zstandard.
+    /// The page, once it is checked, unless it is one of Zstandard or Deflate.
     pub fn of(book: &'a Book<impl AsRef<[u8]>>, page: &Page) -> Result<Option<Self>, Damaged> {
         let content = book.content(page)?;
-        Ok((content.first() != Some(&ZSTD)).then_some(Self(content)))
+        Ok((!matches!(content, [ZSTD | DEFLATE, ..])).then_some(Self(content)))
     }
 
     /// Fills `out` with letters that the page has, from its letter number `offset` on.
@@ -95,6 +98,7 @@ impl Decoder {
             }
             [ZSTD, frame @ ..] => self.decompress(frame, out),
             [TWO_BIT, codes @ ..] => two_bit::decode(codes, out),
+            [DEFLATE, stream @ ..] => deflate::decode(stream, out),
             _ => None,
         };
         decoded.ok_or(Damaged::PAGE)
