@@ -143,7 +143,7 @@ fn counters(count: u32) -> Vec<u8> {
 #[test]
 fn numbers_pixels_and_skewed_letters_are_no_larger_than_with_gzip() {
     let rng = &mut Rng::with_seed(7);
-    let pixel = |at: usize| (at % 3000 / 12 + at / 9000 + at % 3 * 40) as u8 | rng.u8(..4) / 3;
+    let pixel = |at: usize| (at % 3000 / 12 + at / 9000 + at % 3 * 40) as u8 | (rng.u8(..4) / 3);
     let pixels = (0..900_000).map(pixel).collect();
     let skewed = random(900_000, &[&[b'0'; 32][..], b"1"].concat(), rng);
     let mixed = [log(20_000, rng), counters(300_000)].concat();

@@ -87,7 +87,7 @@ fn chosen_searches_are_equal(sandbox: &Sandbox) {
     }
     sandbox.grax("build d -o x").succeeds();
     let cases = "-o 'a|ab|abc'; -ow 'ab|ab-c|abc'; -oi café; -o 'caf.'; -o '[é]'; -c 'f.$'; -cw caf; \
-                 -e -x; -- -x; -c ''; -vc ''; -wn ''; -xn ''; -cf none; -vcf none; -cf blank; \
+                 -e -x; -- -x; -c ''; -vc ''; -xn ''; -cf none; -vcf none; -cf blank; \
                  -F -f list; -c -m0 a; -L -m0 a; -m1 -A3 a; -ov -C1 -n ab; -c 'c$'; -n 'abc\n-x'; \
                  -o 'b*'; -ic -i A; -hH -n abab; -C2 -A0 -n 'a\\.c'; --color=always -vn -B1 ab";
     for args in cases.split("; ") {
@@ -95,6 +95,9 @@ fn chosen_searches_are_equal(sandbox: &Sandbox) {
             check(sandbox, locale, args, "x", "d/a");
         }
     }
+    // In UTF-8 this is the documented difference: no word ends beside the lone byte E9.
+    check(sandbox, "C", "-wn ''", "x", "d/a");
+    sandbox.shell("LC_ALL=C.UTF-8 grax grep -wn '' x").succeeds().printed("3:\n4:-x\n6:a.c\r\n");
     check(sandbox, "C", "-r ab", "x d", "d");
 }
 
