@@ -26,13 +26,13 @@ class Case(NamedTuple):
     grax: str
     source: Path
     plain: Path
-    index: Path
+    archive: Path
 
     def build(self, *options: str) -> Command:
-        return [self.grax, "build", self.source, "-o", self.index, *options]
+        return [self.grax, "build", self.source, "-o", self.archive, *options]
 
     def info(self) -> dict[str, int]:
-        return dict(json.loads(output([self.grax, "info", "--json", self.index])))
+        return dict(json.loads(output([self.grax, "info", "--json", self.archive])))
 
 
 def output(command: Command) -> bytes:
@@ -55,18 +55,22 @@ def seconds(rounds: int, *commands: Command) -> list[float]:
 
 
 def compress(case: Case, tool: str, *options: str) -> Path:
-    path = case.index.with_name(f"plain.{tool}")
+    path = case.archive.with_name(f"plain.{tool}")
     path.write_bytes(output([tool, *options, "-c", case.plain]))
     return path
 
 
 def build(case: Case) -> dict[str, float]:
-    gzips: list[Command] = [["gzip", level, "-c", case.plain] for level in ("-1", "-6")]
-    one, all_cores, quick, usual = seconds(5, case.build("--threads", "1"), case.build(), *gzips)
-    default = case.info()
+    gzip: Command = ["gzip", "-c", case.plain]
+    one, all_cores, quick = seconds(5, case.build("--threads", "1"), case.build(), [*gzip, "-1"])
+    default, figures = case.info(), {}
+    # Text without layers, such as a log, takes about as long as with gzip's default level.
+    if default["layers"] == 0:
+        ours, usual = seconds(5, case.build(), gzip)
+        figures["over gzip -6"] = ours / usual
     [slow] = seconds(1, case.build("--profile", "small"))
     small = case.info()
-    return {
+    return figures | {
         "kB": default["bytes"] / 1000,
         "expanded": default["resident"] / 1000,
         "small kB": small["bytes"] / 1000,
@@ -76,7 +80,6 @@ def build(case: Case) -> dict[str, float]:
         "--long=27 kB": compress(case, "zstd", "-9", "--long=27").stat().st_size / 1000,
         "seconds": all_cores,
         "over gzip -1": all_cores / quick,
-        "over gzip -6": all_cores / usual,
         "one thread over all": one / all_cores,
         "small seconds": slow,
     }
@@ -84,7 +87,7 @@ def build(case: Case) -> dict[str, float]:
 
 def read(case: Case) -> dict[str, float]:
     output(case.build())
-    grax, index, info = case.grax, case.index, case.info()
+    grax, index, info = case.grax, case.archive, case.info()
     assert output([grax, "cat", index]) == case.plain.read_bytes()
     cat, gunzip = seconds(5, [grax, "cat", index], ["gzip", "-dc", compress(case, "gzip", "-6")])
     figures = {"cat over gzip -d": cat / gunzip}
@@ -99,7 +102,7 @@ def grep(case: Case) -> dict[str, float]:
     output(case.build())
     frames, figures = compress(case, "zstd", "-9"), {}
     for pattern in PATTERNS:
-        ours: Command = [case.grax, "grep", "-hc", pattern, case.index]
+        ours: Command = [case.grax, "grep", "-hc", pattern, case.archive]
         plain: Command = ["rg", "-c", pattern, case.plain]
         piped: Command = ["sh", "-c", 'zstd -dc "$1" | rg -c "$0"', pattern, frames]
         assert sum(map(int, output(ours).split())) == int(output(plain) or 0)
