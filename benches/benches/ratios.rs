@@ -80,9 +80,7 @@ fn measure(table: &mut Table, corpus: &Corpus) {
             table.add_ratio("queries of two threads over one's", times);
             for kernel in Kernel::available().filter(|&kernel| kernel != index.kernel()) {
                 let other = index.clone().with_kernel(kernel);
-                for workload in
-                    [Workload::Independent, Workload::Batched, Workload::Extract(10_000)]
-                {
+                for workload in Workload::ALL {
                     let row = format!("{kernel} over {}: {}", index.kernel(), workload.name());
                     table.add_ratio(&row, compare(workload, workload.queries(), &other, &index));
                 }

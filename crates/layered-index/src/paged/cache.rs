@@ -56,6 +56,11 @@ impl Cache {
         Self { limit: limit.min(1 << 60), entries: OnceLock::new() }
     }
 
+    /// Whether this many letters fit with room to spare.
+    pub(super) fn has_room_for(&self, letters: u64) -> bool {
+        letters <= self.limit / 8
+    }
+
     fn entries(&self) -> &ShardedLock<Entries> {
         self.entries.get_or_init(|| {
             let options = OptionsBuilder::new()

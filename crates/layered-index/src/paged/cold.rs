@@ -122,7 +122,9 @@ impl<'a> Cold<'a> {
         }
 
         let wanted: usize = pieces.iter().map(|piece| piece.within(&page.span).length).sum();
-        if pieces.len() <= FEW
+        // Each direct read checks its page anew, so a pool that will stay in the cache goes there.
+        if !self.cache.has_room_for(book.length())
+            && pieces.len() <= FEW
             && wanted <= length / FEW
             && let Some(direct) = letters::Direct::of(book, page)?
         {

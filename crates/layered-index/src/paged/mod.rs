@@ -22,7 +22,7 @@ pub(crate) use placed::Piece;
 
 /// Rough times in nanoseconds, by which a busy index is told from an idle one.
 mod time {
-    pub(super) const LOOK_UP: u64 = 100;
+    pub(super) const LOOK_UP: u64 = 400;
     pub(super) const CHECK_PAGE: u64 = 500;
     pub(super) const STEP: u64 = 20;
     pub(super) const DECODE_PHRASE: u64 = 60;
