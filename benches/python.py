@@ -1,6 +1,7 @@
 """The Python package against pysam and numpy on the plain data: `python benches/python.py FASTA...`
 
 Each time is the median of 7 calls in a row, and the contenders' answers must agree.
+One thread and two take 41 turns instead, since a shared machine's second core comes and goes.
 The data is in the page cache, which favours the plain file, as it is the larger.
 """
 
@@ -20,19 +21,19 @@ import pysam
 import grax
 
 ROUNDS = 7
+TURNS = 41
 WINDOWS = 100_000
 POSITIONS = 1_000_000
 
 
+def timed(call: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    _answer = call()  # It is freed after the clock is read.
+    return time.perf_counter() - start
+
+
 def seconds(*calls: Callable[[], object]) -> list[float]:
-    times: list[list[float]] = [[] for _ in calls]
-    for call, taken in zip(calls, times):
-        for _ in range(ROUNDS):
-            start = time.perf_counter()
-            answer = call()
-            taken.append(time.perf_counter() - start)
-            del answer
-    return [statistics.median(taken) for taken in times]
+    return [statistics.median(timed(call) for _ in range(ROUNDS)) for call in calls]
 
 
 def windows(plain: pysam.FastaFile, length: int) -> tuple[list[str], list[int]]:
@@ -68,16 +69,21 @@ def fetch(plain: pysam.FastaFile, archive: grax.Archive) -> None:
 def fetch_many(plain: pysam.FastaFile, archive: grax.Archive) -> None:
     job = (*windows(plain, 1000), 1000)
     assert archive.fetch_many(*job).tobytes() == "".join(loop(plain, *job)).encode()
-    with ThreadPoolExecutor(2) as pool:
-        theirs, ours, first, both = seconds(
-            lambda: loop(plain, *job),
-            lambda: archive.fetch_many(*job),
-            lambda: grax.open(archive.filename).fetch_many(*job),
-            lambda: list(pool.map(lambda _: archive.fetch_many(*job), range(2))),
-        )
+    theirs, ours, first = seconds(
+        lambda: loop(plain, *job),
+        lambda: archive.fetch_many(*job),
+        lambda: grax.open(archive.filename).fetch_many(*job),
+    )
     report("fetch_many, times as fast as a pysam loop", theirs / ours, ours)
     report("... with opening the archive", theirs / first, first)
-    report("... windows of two threads over one's", 2 * ours / both, both)
+
+    with ThreadPoolExecutor(2) as pool:
+
+        def threads(count: int) -> float:
+            return timed(lambda: list(pool.map(lambda _: archive.fetch_many(*job), range(count))))
+
+        one, both = map(statistics.median, zip(*[(threads(1), threads(2)) for _ in range(TURNS)]))
+    report("... windows of two threads over one's", 2 * one / both, both)
 
 
 def take(plain: pysam.FastaFile, archive: grax.Archive) -> None:

@@ -167,7 +167,7 @@ impl Segments {
             if let (None, Some(paged)) = (segment.engine.get(), &segment.paged) {
                 let pieces = places.map(|place| Piece::new(offset(place), 1, place)).collect();
                 let mut cold = Cold::new(paged, &self.cache, number);
-                cold.read(pieces, bytes).map_err(Error::from_page)?;
+                cold.batch(pieces, bytes).map_err(Error::from_page)?;
                 self.charge(number, paged, cold.time);
                 continue;
             }

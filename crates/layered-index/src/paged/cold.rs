@@ -42,8 +42,13 @@ impl<'a> Cold<'a> {
         })
     }
 
-    /// Fills the places of these pieces of the text.
-    pub(crate) fn read(&mut self, mut pieces: Vec<Piece>, out: &mut [u8]) -> Result<(), Damaged> {
+    /// Fills the places of these pieces of the text, which may be in any order.
+    pub(crate) fn batch(&mut self, pieces: Vec<Piece>, out: &mut [u8]) -> Result<(), Damaged> {
+        self.time += (pieces.len() * (self.paged.layers() + 1)) as u64 * time::SORT;
+        self.read(pieces, out)
+    }
+
+    fn read(&mut self, mut pieces: Vec<Piece>, out: &mut [u8]) -> Result<(), Damaged> {
         let mut next = Vec::new();
         for depth in 0..=self.paged.layers() {
             pieces.sort_unstable_by_key(|piece| piece.position);
