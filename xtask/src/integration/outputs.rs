@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::os::unix::process::ExitStatusExt;
+use std::sync::Arc;
 
 use super::sandbox::{Outcome, Sandbox, patiently};
 
@@ -92,6 +93,8 @@ fn a_signal_leaves_no_temporary_file(sandbox: &Sandbox) {
     sandbox.write("g.R", "earlier");
     sandbox.shell("mkfifo g.C").succeeds();
     for (name, number) in [("INT", 2), ("TERM", 15)] {
+        // As a background job, the tests ignore SIGINT. A child inherits that, but not a handler.
+        signal_hook::flag::register_conditional_default(number, Arc::new(true.into())).unwrap();
         let child = sandbox.spawn("grammar convert g.slg -o g.R");
         let path = sandbox.path("g.C");
         let _stalled_pipe = patiently(move || {
