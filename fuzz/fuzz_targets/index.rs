@@ -9,9 +9,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     assert_eq!(index.components().iter().map(|part| part.bytes).sum::<u64>(), bytes.len() as u64);
     let is_sound = index.len() <= SHORT_TEXT && index.verify().is_ok();
     let count = index.len().min(300);
+    // Without a cache, some pages are read as they are stored.
+    let first = index.clone().with_memory_limit(0).extract(0, count as usize).ok();
     // A valid file may expand to more than the fuzzer allows.
-    let cold = index.clone().with_memory_limit(1 << 20);
-    let first = cold.extract(0, count as usize).ok();
     if index.resident_bytes() <= 1 << 20 && index.load().is_ok() {
         assert!(!is_sound || first == index.extract(0, count as usize).ok());
     }

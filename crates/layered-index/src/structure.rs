@@ -81,7 +81,7 @@ impl Layers<'_> {
     pub fn spell(&self, depth: usize) -> Result<Vec<u8>, Error> {
         let depth = depth.min(self.count());
         let longest = (depth..=self.count()).map(|depth| self.length(depth)).max().unwrap_or(0);
-        if !nice_leafy::has_memory_for(longest.saturating_mul(2)) {
+        if !memory_guard::has_memory_for(longest.saturating_mul(2)) {
             return Err(io::Error::from(io::ErrorKind::OutOfMemory).into());
         }
         let engine = match self.form {

@@ -43,7 +43,7 @@ pub use grammar_core::{self, Builder, Grammar, Homomorphism, Run, Symbol, Transf
 pub use leafy::check::{NotLeafy, check_leafy, check_leafy_nice, largest_top_tau, leaf_lengths};
 pub use leafy::leaves::Leaves;
 pub use leafy::{Leafy, make_leafy, make_leafy_nice};
-pub use memory_guard::has_memory_for;
+pub use memory::has_memory_for;
 pub use nice::check::{NotNice, check_nice, largest_tau};
 pub use nice::{Contracted, make_nice, nice_rule};
 pub use tau::Tau;

@@ -12,3 +12,13 @@ pub(crate) fn grammar_bytes(symbols: u64, entries: u64, has_runs: bool) -> u64 {
 pub(crate) fn ensure(bytes: u64) -> Result<(), Error> {
     if memory_guard::has_memory_for(bytes) { Ok(()) } else { Err(Error::TooLarge { bytes }) }
 }
+
+/// Whether this process can get `bytes` more, by [`memory_guard::has_memory_for`].
+///
+/// ```
+/// assert!(nice_leafy::has_memory_for(1000) && !nice_leafy::has_memory_for(1 << 60));
+/// ```
+// A re-export would serve callers, but `cargo semver-checks` cannot follow one to another crate.
+pub fn has_memory_for(bytes: u64) -> bool {
+    memory_guard::has_memory_for(bytes)
+}

@@ -52,7 +52,7 @@ fn spell(
 impl Paged {
     /// The flat form, made on the current rayon pool.
     pub(crate) fn expand(&self, kernel: Kernel) -> Result<Engine, Error> {
-        if usize::try_from(self.peak()).is_err() || !nice_leafy::has_memory_for(self.peak()) {
+        if usize::try_from(self.peak()).is_err() || !memory_guard::has_memory_for(self.peak()) {
             return Err(Error::NoRoomToExpand(self.peak()));
         }
         let pool = self.text(self.depth)?;

@@ -200,7 +200,7 @@ impl Plan<'_> {
     pub(crate) fn lay_out(&self) -> Result<Layout, Error> {
         // Until they are encoded, a letter takes up to 8 bytes and a phrase about 40.
         let factor = if self.layers == 0 { 2.0 + 8.0 / self.costs.letter_bits } else { 16.0 };
-        if !nice_leafy::has_memory_for((self.estimated_bytes() as f64 * factor) as u64) {
+        if !memory_guard::has_memory_for((self.estimated_bytes() as f64 * factor) as u64) {
             return Err(Error::TooLarge(self.estimated_bytes()));
         }
         let depths = self.depths.clone().unwrap_or_else(|| self.survey.depths(&self.route));

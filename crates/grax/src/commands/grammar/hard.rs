@@ -77,7 +77,7 @@ impl Args {
         };
         let bytes = peak_bytes(shape);
         ensure!(
-            nice_leafy::has_memory_for(bytes),
+            memory_guard::has_memory_for(bytes),
             "the grammar would not fit in memory: it needs up to {} MiB; make it smaller",
             bytes.div_ceil(1 << 20)
         );
