@@ -35,24 +35,31 @@ pub(crate) fn run(args: &[&str]) -> Result<()> {
     let file = tempfile::NamedTempFile::new()?;
     std::fs::write(&file, built.as_bytes())?;
     let index = Index::open(&file)?;
-    let (layers, kernel, bytes) = (index.layers(), index.kernel(), index.as_bytes().len());
+    let (layers, kernel) = (index.layers(), index.kernel());
     println!("Indexed in {seconds:.2} s: {layers} layers, {kernel} kernel");
 
     check_whole_text(&index, &text)?;
     println!("The whole text reads back byte for byte\n");
 
     println!("{:24}{:>16}{:>16}", "", "plain array", "index");
-    let smaller = text.len() as f64 / bytes as f64;
-    println!(
-        "{:24}{:>13} kB{:>13} kB  {smaller:.0}x smaller",
-        "size",
-        text.len() / 1000,
-        bytes / 1000
-    );
+    let sizes = [("on disk", index.as_bytes().len() as u64), ("expanded", index.resident_bytes())];
+    for (name, bytes) in sizes {
+        let smaller = text.len() as f64 / bytes as f64;
+        let (plain, size) = (text.len() / 1000, bytes / 1000);
+        println!("size {name:19}{plain:>13} kB{size:>13} kB  {smaller:.0}x smaller");
+    }
     let (plain, mut rng) = (text.as_slice(), Rng::with_seed(2));
     let mut positions = |count, room: usize| -> Vec<u64> {
         (0..count).map(|_| rng.u64(..=(text.len() - room) as u64)).collect()
     };
+    let cold = Index::open(&file)?.with_memory_limit(index.resident_bytes() / 2);
+    compare(
+        "cold: extract 100 bytes",
+        &positions(QUERIES / 1024, 100),
+        |at| extract(plain, at, 100),
+        |at| extract(&cold, at, 100),
+    )?;
+    index.load()?;
     let at = positions(QUERIES, 1);
     compare("independent access", &at, |at| independent(plain, at), |at| independent(&index, at))?;
     compare("dependent access", &at, |at| dependent(plain, at), |at| dependent(&index, at))?;
@@ -66,6 +73,7 @@ pub(crate) fn run(args: &[&str]) -> Result<()> {
         )?;
     }
     println!("\nTimes are per query at random positions, the best of {ROUNDS} rounds.");
+    println!("A cold index has half the memory that it needs to expand. Other rows are expanded.");
     Ok(())
 }
 
