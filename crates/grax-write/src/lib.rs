@@ -31,5 +31,5 @@ mod unfinished;
 pub use draft::Draft;
 pub use output::{Output, Writer, commit};
 pub use path::{is_dash, output_name};
-pub use replace::{abandon_all, pause, replace};
-pub use unfinished::Unfinished;
+pub use replace::replace;
+pub use unfinished::{Unfinished, abandon_all, pause};

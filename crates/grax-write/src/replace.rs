@@ -1,19 +1,11 @@
 //! Temporary files that take the place of others, and that no error leaves behind.
 
-use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::path::{folder, follow_links};
-
-/// The temporary files that exist. Creating, renaming and removing them all hold this lock.
-static LIVE: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
-
-pub(crate) fn live() -> MutexGuard<'static, BTreeSet<PathBuf>> {
-    LIVE.lock().unwrap_or_else(PoisonError::into_inner)
-}
+use crate::unfinished::{Unfinished, live};
 
 /// Makes `bytes` the content of the regular file at `path`, which need not exist.
 ///
@@ -32,29 +24,10 @@ pub fn replace(path: impl AsRef<Path>, bytes: &[u8]) -> io::Result<()> {
     rename_all(&[temporary]).map_err(|(_, error)| error)
 }
 
-/// Removes all temporary files, and runs `end` before any thread can make or rename another.
-///
-/// This is for a thread that is about to end the program on a signal.
-pub fn abandon_all(end: impl FnOnce()) {
-    let mut live = live();
-    for path in std::mem::take(&mut *live) {
-        let _ = fs::remove_file(path);
-    }
-    end();
-}
-
-/// Keeps all threads from making, renaming or removing a temporary file, until this is dropped.
-///
-/// Hold it across a `fork`. A child that came in the middle of such a step could never write.
-#[must_use]
-pub fn pause() -> impl Sized {
-    live()
-}
-
 /// A file that is to replace `target`. Dropping it before [`rename_all`] removes it.
 #[derive(Debug)]
 pub(crate) struct Temporary {
-    path: PathBuf,
+    file: Unfinished,
     target: PathBuf,
 }
 
@@ -75,14 +48,11 @@ impl Temporary {
     }
 
     fn make<T>(target: &Path, make: impl Fn(&Path) -> io::Result<T>) -> io::Result<(T, Self)> {
-        let mut live = live();
-        let (made, path) = tempfile::Builder::new()
-            .prefix(".grax-")
-            .suffix(".tmp")
-            .make_in(folder(target), make)?
-            .keep()?;
-        live.insert(path.clone());
-        Ok((made, Self { path, target: target.to_owned() }))
+        let (made, file) = Unfinished::at_any_path(|| {
+            let mut builder = tempfile::Builder::new();
+            Ok(builder.prefix(".grax-").suffix(".tmp").make_in(folder(target), make)?.keep()?)
+        })?;
+        Ok((made, Self { file, target: target.to_owned() }))
     }
 }
 
@@ -108,15 +78,6 @@ pub(crate) fn nameless_beside(_: &Path) -> io::Result<File> {
 #[cfg(not(target_os = "linux"))]
 fn link(_: &File, _: &Path) -> io::Result<()> {
     Err(ErrorKind::Unsupported.into())
-}
-
-impl Drop for Temporary {
-    fn drop(&mut self) {
-        let mut live = live();
-        if live.remove(&self.path) {
-            let _ = fs::remove_file(&self.path);
-        }
-    }
 }
 
 /// Copies what it may: only root can give a file away, and some file systems have no rights to set.
@@ -145,13 +106,13 @@ fn cannot_sync(error: &io::Error) -> bool {
     matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput)
 }
 
-/// Renames each file to its target, or tells which failed. [`abandon_all`] waits for all of them.
+/// Renames each file to its target, or tells which failed. `abandon_all` waits for all of them.
 pub(crate) fn rename_all(files: &[Temporary]) -> Result<(), (usize, io::Error)> {
     let mut live = live();
-    for (number, Temporary { path, target }) in files.iter().enumerate() {
+    for (number, Temporary { file, target }) in files.iter().enumerate() {
         // Unlike tempfile's `persist`, this replaces a file that is open on Windows.
-        fs::rename(path, target).map_err(|error| (number, error))?;
-        live.remove(path);
+        fs::rename(file.path(), target).map_err(|error| (number, error))?;
+        live.remove(file.path());
     }
     for Temporary { target, .. } in files {
         // This makes the rename outlast a power cut, on the systems that can sync a folder.
