@@ -174,7 +174,7 @@ impl<'a, 'scope> Pipeline<'a, 'scope> {
         mut text: Range<u64>,
         origin: u64,
     ) -> Result<(), Stop> {
-        while !text.is_empty() && !self.report.is_done_with(file) {
+        while !text.is_empty() && !self.is_done_with(file) {
             let first = text.start.wrapping_sub(self.filling.len() as u64);
             let offset = (text.start - origin) % BLOCK;
             if offset == 0 || !matches!(self.filling.source, Source::Text(start) if start == first)
@@ -219,7 +219,9 @@ impl<'a, 'scope> Pipeline<'a, 'scope> {
 
     pub(crate) fn end_file(&mut self) {
         self.filling.add_piece(0);
-        self.filling.pieces.last_mut().into_iter().for_each(|piece| piece.ends_file = true);
+        if let Some(piece) = self.filling.pieces.last_mut() {
+            piece.ends_file = true;
+        }
     }
 
     /// The report, once it has had all that was pushed.

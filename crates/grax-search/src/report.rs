@@ -91,7 +91,7 @@ impl<'a> Report<'a> {
     }
 
     /// Whether the rest of the current file makes no difference.
-    pub(crate) fn is_done(&self) -> bool {
+    fn is_done(&self) -> bool {
         self.room() == 0 && !self.owes_context()
     }
 

@@ -105,11 +105,15 @@ impl Search<'_> {
                 Some((marked, part)) => {
                     let report = pipeline.drain()?;
                     marked.report(&part, report)?;
-                    ends_file.then(|| report.end_file()).transpose()?;
+                    if *ends_file {
+                        report.end_file()?;
+                    }
                 }
                 None => {
                     pipeline.push_text(*file, text.clone(), origin)?;
-                    ends_file.then(|| pipeline.end_file());
+                    if *ends_file {
+                        pipeline.end_file();
+                    }
                 }
             }
         }

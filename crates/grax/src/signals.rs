@@ -6,8 +6,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 /// From now on, a signal removes the temporary file of `output` before it ends the program.
 pub(crate) fn guard(output: &Path) -> io::Result<()> {
+    if grax_write::is_dash(output) { Ok(()) } else { guard_all() }
+}
+
+/// The same for any temporary files.
+pub(crate) fn guard_all() -> io::Result<()> {
     static IS_WATCHED: AtomicBool = AtomicBool::new(false);
-    if !grax_write::is_dash(output) && !IS_WATCHED.swap(true, Ordering::Relaxed) {
+    if !IS_WATCHED.swap(true, Ordering::Relaxed) {
         #[cfg(unix)]
         unix::watch()?;
     }

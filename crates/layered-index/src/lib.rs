@@ -30,8 +30,8 @@
 //! # Limits
 //!
 //! An index cannot be changed, but [`Writer::extending`] makes one with more text. The text is made
-//! of bytes. In a flat file, text without repeats is only bit-packed. [`Index::open`] maps its file, which must
-//! not be truncated or written in place while it is open; [`Index::save`] does neither.
+//! of bytes. In a flat file, text without repeats is only bit-packed. [`Index::open`] maps its file,
+//! which must not be truncated or written in place while it is open; [`Index::save`] does neither.
 
 mod blocks;
 mod build;

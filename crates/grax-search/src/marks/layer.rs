@@ -55,7 +55,6 @@ impl Layer {
 }
 
 /// Some consecutive phrases, which one thread works out alone.
-#[derive(Default)]
 pub(super) struct Run {
     pub(super) text: Range<u64>,
     /// The marks up to its first newline, from which those of its phrases count, and up to its end.

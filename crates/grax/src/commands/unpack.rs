@@ -42,7 +42,7 @@ impl Args {
         })?;
         let mut options = Options::default();
         options.force = self.force;
-        signals::guard(&self.directory.join("."))?;
+        signals::guard_all()?;
         let unpack = || grax_unpack::unpack(&file.archive, &selections, &self.directory, &options);
         let unpacked = progress::spin("unpacking", unpack).map_err(|error| match error {
             Error::Archive(error) => file.explain(error),
