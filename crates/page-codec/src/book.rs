@@ -18,6 +18,8 @@ pub struct Book<B> {
     /// The bytes of an entry's position and of its offset.
     widths: [usize; 2],
     directory: Range<usize>,
+    /// Bytes that were fetched apart from `bytes`, in order, each with its place in the book.
+    fetched: Vec<(usize, Vec<u8>)>,
 }
 
 /// Where a page is.
@@ -36,7 +38,8 @@ pub(crate) fn checksum(content: &[u8], span: &Range<u64>) -> [u8; 4] {
 }
 
 impl<B: AsRef<[u8]>> Book<B> {
-    /// Reads the first few bytes, and none of the pages.
+    /// Reads the first few bytes, and none of the pages. `bytes` may end after the
+    /// [guide](Book::guide_size), if the rest comes through [`Book::with_fetched`].
     pub fn read(bytes: B) -> Result<Self, Damaged> {
         let head = |mut rest: &[u8]| {
             let size = rest.len();
@@ -49,7 +52,7 @@ impl<B: AsRef<[u8]>> Book<B> {
             Some((pages, items, widths, start..size - rest.len()))
         };
         let (pages, items, widths, directory) = head(bytes.as_ref()).ok_or(DIRECTORY)?;
-        let book = Self { bytes, pages, items, widths, directory };
+        let book = Self { bytes, pages, items, widths, directory, fetched: Vec::new() };
         if book.start(0) == 0 && (pages as u64) <= items { Ok(book) } else { Err(DIRECTORY) }
     }
 
@@ -86,26 +89,58 @@ impl<B: AsRef<[u8]>> Book<B> {
         Some(self.page(low)?).filter(|page| page.span.contains(&position)).ok_or(DIRECTORY)
     }
 
+    /// The size of the *guide*: the first bytes, which tell where everything else is.
+    pub fn guide_size(&self) -> usize {
+        self.directory.end
+    }
+
+    /// Where a page is stored in the book.
+    pub fn place(&self, page: &Page) -> Range<usize> {
+        let number = page.number.min(self.pages);
+        self.offset(number)..self.offset(self.pages.min(number + 1))
+    }
+
+    /// Where the preface is stored, which every decoder reads.
+    pub fn preface_place(&self) -> Range<usize> {
+        self.directory.end..self.offset(0)
+    }
+
+    /// The book with some more of its bytes. They come in order, each run with where it starts.
+    pub fn with_fetched(&self, fetched: Vec<(usize, Vec<u8>)>) -> Book<&[u8]> {
+        let (&Self { pages, items, widths, .. }, bytes) = (self, self.bytes.as_ref());
+        Book { bytes, pages, items, widths, directory: self.directory.clone(), fetched }
+    }
+
+    /// Checks the preface, and with it [`Book::items`] and [`Book::length`].
+    pub fn check_preface(&self) -> Result<(), Damaged> {
+        self.preface().map(drop)
+    }
+
     pub(crate) fn preface(&self) -> Result<&[u8], Damaged> {
-        self.checked(0..self.offset(0), &(self.items..self.length()))
+        self.checked(self.preface_place(), &(self.items..self.length()))
     }
 
     pub(crate) fn content(&self, page: &Page) -> Result<&[u8], Damaged> {
         (self.page(page.number)? == *page).then_some(()).ok_or(DIRECTORY)?;
-        self.checked(self.offset(page.number)..self.offset(page.number + 1), &page.span)
+        self.checked(self.place(page), &page.span)
     }
 
     /// Where the preface and each page lie, with the span that seeds the checksum.
     #[cfg(feature = "testing")]
     pub(crate) fn places(&self) -> Vec<(Range<usize>, Range<u64>)> {
-        let at = |entry| self.offset(entry).saturating_add(self.directory.end);
+        let at = |entry| self.offset(entry);
         let page = |n| (at(n)..at(n + 1), self.start(n)..self.start(n + 1));
         let preface = (self.directory.end..at(0), self.items..self.length());
         (0..self.pages).map(page).chain([preface]).collect()
     }
 
     fn checked(&self, place: Range<usize>, span: &Range<u64>) -> Result<&[u8], Damaged> {
-        let bytes = self.bytes.as_ref()[self.directory.end..].get(place);
+        let fetched = || {
+            let after = self.fetched.partition_point(|run| run.0 <= place.start);
+            let (start, run) = self.fetched[..after].last()?;
+            run.get(place.start - start..place.end.checked_sub(*start)?)
+        };
+        let bytes = self.bytes.as_ref().get(place.clone()).or_else(fetched);
         match bytes.and_then(<[u8]>::split_last_chunk).ok_or(DIRECTORY)? {
             (content, &sum) if sum == checksum(content, span) => Ok(content),
             _ => Err(Damaged("a page does not match its checksum")),
@@ -118,7 +153,8 @@ impl<B: AsRef<[u8]>> Book<B> {
     }
 
     fn offset(&self, entry: usize) -> usize {
-        usize::try_from(self.field(entry, self.widths[0], self.widths[1])).unwrap_or(usize::MAX)
+        let offset = usize::try_from(self.field(entry, self.widths[0], self.widths[1]));
+        offset.unwrap_or(usize::MAX).saturating_add(self.directory.end)
     }
 
     #[inline]

@@ -1,7 +1,8 @@
 //! Lists of phrases and strings of letters as compressed pages that each decode alone.
 //!
-//! Both are stored as a [`Book`]: a directory from positions to pages, a preface that all pages
-//! share, and the pages, each with its own checksum. `docs/format.md` has the bytes.
+//! So are the [`edits`] of related genomes, and the [`toggles`] of letter case. Each is stored as
+//! a [`Book`]: a directory from positions to pages, a preface that all pages share, and the pages,
+//! each with its own checksum. `docs/format.md` has the bytes.
 //!
 //! ```
 //! use page_codec::{Book, letters};
@@ -20,11 +21,14 @@
 #![forbid(unsafe_code)]
 
 mod book;
+pub mod edits;
 pub mod letters;
 mod numbers;
 pub mod phrases;
+mod tables;
 #[cfg(feature = "testing")]
 pub mod testing;
+pub mod toggles;
 
 pub use book::{Book, Page};
 

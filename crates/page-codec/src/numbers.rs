@@ -21,6 +21,16 @@ pub(crate) fn width(number: u64) -> u32 {
     u64::BITS - number.leading_zeros()
 }
 
+/// A difference modulo 2^64 as a number that is small if the difference is, with either sign.
+pub(crate) fn fold_sign(difference: u64) -> u64 {
+    difference << 1 ^ (difference as i64 >> 63) as u64
+}
+
+#[inline]
+pub(crate) fn unfold_sign(number: u64) -> u64 {
+    number >> 1 ^ (number & 1).wrapping_neg()
+}
+
 /// The number of size classes.
 pub(crate) const CLASSES: u16 = 128;
 
@@ -36,13 +46,18 @@ impl BitWriter {
     /// Writes all but the two highest digits of `number`, and returns the class that tells those.
     pub(crate) fn classify(&mut self, number: u64) -> u16 {
         let low = width(number).saturating_sub(2);
-        self.pending |= u128::from(number & ((1 << low) - 1)) << self.filled;
-        self.filled += low;
+        self.plain(number, low);
+        2 * low as u16 + (number >> low) as u16
+    }
+
+    /// Writes the lowest `width` bits of `number`.
+    pub(crate) fn plain(&mut self, number: u64, width: u32) {
+        self.pending |= (u128::from(number) & ((1 << width) - 1)) << self.filled;
+        self.filled += width;
         while self.filled >= 8 {
             self.bytes.push(self.pending as u8);
             (self.pending, self.filled) = (self.pending >> 8, self.filled - 8);
         }
-        2 * low as u16 + (number >> low) as u16
     }
 
     pub(crate) fn finish(mut self) -> Vec<u8> {
@@ -66,14 +81,20 @@ impl<'a> BitReader<'a> {
     #[inline]
     pub(crate) fn number(&mut self, class: u16) -> u64 {
         let low = u32::from(class / 2).saturating_sub(1);
+        u64::from(class - 2 * low as u16) << low | self.plain(low)
+    }
+
+    /// The next `width` bits, up to 64.
+    #[inline]
+    pub(crate) fn plain(&mut self, width: u32) -> u64 {
         let rest = self.bytes.get(self.at / 8..).unwrap_or_default();
         let window = match rest.first_chunk() {
             Some(&bytes) => u128::from_le_bytes(bytes),
             None => rest.iter().rfold(0, |window, &byte| window << 8 | u128::from(byte)),
         };
-        let bits = (window >> (self.at % 8)) as u64 & ((1 << low) - 1);
-        self.at += low as usize;
-        u64::from(class - 2 * low as u16) << low | bits
+        let bits = window >> (self.at % 8) & ((1 << width) - 1);
+        self.at += width as usize;
+        bits as u64
     }
 }
 

@@ -5,9 +5,9 @@
 use rustc_hash::FxHashMap;
 
 use super::Phrase;
-use super::tables::{Coded, SYMBOLS, Symbols, TABLES};
 use super::tails::Tails;
-use crate::numbers::{BitReader, BitWriter, CLASSES, width};
+use crate::numbers::{BitReader, BitWriter, CLASSES, fold_sign, unfold_sign, width};
+use crate::tables::{Coded, SYMBOLS, Symbols};
 
 const RECENTS: usize = 4;
 /// Steps off a diagonal, and distances within a page, have classes below this.
@@ -36,7 +36,8 @@ const KNOWN: u16 = SAME + 1;
 const KNOWN_TAILS: usize = 24;
 
 const KINDS: u8 = 5;
-const _: () = assert!(END as usize <= SYMBOLS && 3 * KINDS as usize == TABLES);
+pub(super) const TABLES: usize = 3 * KINDS as usize;
+const _: () = assert!(END as usize <= SYMBOLS);
 
 /// The kind of a head's symbol, which chooses the tables of the next two symbols.
 fn kind(symbol: u16) -> u8 {
@@ -142,8 +143,7 @@ impl Context {
             }
             NEAR..SEEN => {
                 let recent = self.recents[usize::from((symbol - NEAR) / SHORT_CLASSES)];
-                let step = bits.number((symbol - NEAR) % SHORT_CLASSES);
-                let step = step >> 1 ^ (step & 1).wrapping_neg();
+                let step = unfold_sign(bits.number((symbol - NEAR) % SHORT_CLASSES));
                 (recent.ahead(self.position).wrapping_add(step), recent.reversed, 0)
             }
             SEEN..FAR => like(*self.phrases.iter().nth_back(bits.number(symbol - SEEN) as usize)?),
@@ -212,8 +212,7 @@ impl Encoder {
         let mut best = (width(distance) + 6, (far, Some(distance), None));
         let mut offer = |bits: u32, way| best = if bits < best.0 { (bits, way) } else { best };
         for (slot, recent) in (0..).zip(&context.recents) {
-            let step = head.wrapping_sub(recent.ahead(context.position)) as i64;
-            let step = (step << 1 ^ step >> 63) as u64;
+            let step = fold_sign(head.wrapping_sub(recent.ahead(context.position)));
             if recent.reversed == phrase.reversed && 2 * width(step) <= SHORT_CLASSES.into() {
                 let bits = if step == 0 { 2 } else { width(step) + 6 } + u32::from(slot);
                 offer(bits, (NEAR + slot * SHORT_CLASSES, Some(step), None));

@@ -4,15 +4,14 @@
 //! starts to read and one where it stops, both mostly by way of the earlier phrases of its page.
 
 mod context;
-mod tables;
 mod tails;
 
 use rayon::prelude::*;
 
 use crate::numbers::{BitReader, BitWriter, put_varint, take_varint};
+use crate::tables::{Coded, DecoderTables, EncoderTables};
 use crate::{Book, Damaged, Page, book};
-use context::{Context, Encoder};
-use tables::{Coded, DecoderTables, EncoderTables};
+use context::{Context, Encoder, TABLES};
 
 /// The most phrases that a page can have.
 pub const MAX_PER_PAGE: usize = 1 << 14;
@@ -71,7 +70,8 @@ pub fn write(phrases: &[Phrase], next_length: u64, per_page: usize) -> Vec<u8> {
 
     let mut preface = vec![is_mirrored.into()];
     put_varint(&mut preface, per_page as u64);
-    let tables = EncoderTables::fit(described.iter().flat_map(|page| &page.2), &mut preface);
+    let tables =
+        EncoderTables::fit(TABLES, described.iter().flat_map(|page| &page.2), &mut preface);
     let pages = described.into_par_iter().map(|(length, frontier, symbols, bits)| {
         let mut page = Vec::new();
         put_varint(&mut page, frontier);
@@ -104,7 +104,7 @@ impl Decoder {
                 (1..=MAX_PER_PAGE as u64).contains(&count)
                     && book.items().div_ceil(count) == book.page_count() as u64
             })? as usize;
-            Some(Self { is_mirrored, per_page, tables: DecoderTables::read(preface)? })
+            Some(Self { is_mirrored, per_page, tables: DecoderTables::read(TABLES, preface)? })
         };
         read(book.preface()?).ok_or(Damaged::PREFACE)
     }

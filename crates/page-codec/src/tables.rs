@@ -8,33 +8,35 @@ use constriction::stream::model::{
 use constriction::stream::stack::SmallAnsCoder;
 use constriction::stream::{Decode, Encode};
 
-use crate::numbers::{put_varint, take_varint};
+use crate::numbers::{BitReader, BitWriter, CLASSES, put_varint, take_varint};
 
-/// The number of tables.
-pub(super) const TABLES: usize = 15;
 /// Every symbol is below this.
-pub(super) const SYMBOLS: usize = 576;
+pub(crate) const SYMBOLS: usize = 576;
 
 const PRECISION: usize = 11;
 const TOTAL: u64 = 1 << PRECISION;
 
 /// A symbol, with the table that codes it.
 #[derive(Clone, Copy)]
-pub(super) struct Coded {
-    pub(super) table: u8,
-    pub(super) symbol: u16,
+pub(crate) struct Coded {
+    pub(crate) table: u8,
+    pub(crate) symbol: u16,
 }
 
 type Model = ContiguousCategoricalEntropyModel<u16, Vec<u16>, PRECISION>;
 type Lookup = NonContiguousLookupDecoderModel<u16, u16, Vec<(u16, u16)>, Box<[u16]>, PRECISION>;
 
 /// For each table that is used, the place of each symbol in its model, and the model.
-pub(super) struct EncoderTables(Vec<Option<(Vec<usize>, Model)>>);
+pub(crate) struct EncoderTables(Vec<Option<(Vec<usize>, Model)>>);
 
 impl EncoderTables {
-    /// The tables that suit `symbols`, which are also appended to `preface`.
-    pub(super) fn fit<'a>(symbols: impl Iterator<Item = &'a Coded>, preface: &mut Vec<u8>) -> Self {
-        let mut counts = vec![[0u64; SYMBOLS]; TABLES];
+    /// The `count` tables that suit `symbols`, which are also appended to `preface`.
+    pub(crate) fn fit<'a>(
+        count: usize,
+        symbols: impl Iterator<Item = &'a Coded>,
+        preface: &mut Vec<u8>,
+    ) -> Self {
+        let mut counts = vec![[0u64; SYMBOLS]; count];
         symbols.for_each(|coded| counts[usize::from(coded.table)][usize::from(coded.symbol)] += 1);
         let table = |counts: &[u64; SYMBOLS]| {
             let used: Vec<usize> = (0..SYMBOLS).filter(|&symbol| counts[symbol] > 0).collect();
@@ -52,7 +54,7 @@ impl EncoderTables {
     }
 
     /// Appends symbols that were among those given to [`EncoderTables::fit`].
-    pub(super) fn encode(&self, symbols: &[Coded], out: &mut Vec<u8>) {
+    pub(crate) fn encode(&self, symbols: &[Coded], out: &mut Vec<u8>) {
         let mut coder = SmallAnsCoder::new();
         for coded in symbols.iter().rev() {
             let (places, model) = self.0[usize::from(coded.table)].as_ref().expect("it is fitted");
@@ -88,10 +90,10 @@ fn scale(counts: Vec<u64>) -> Vec<u16> {
 }
 
 #[derive(Debug)]
-pub(super) struct DecoderTables(Vec<Option<Lookup>>);
+pub(crate) struct DecoderTables(Vec<Option<Lookup>>);
 
 impl DecoderTables {
-    pub(super) fn read(mut preface: &[u8]) -> Option<Self> {
+    pub(crate) fn read(count: usize, mut preface: &[u8]) -> Option<Self> {
         let mut table = || {
             let (mut symbols, mut frequencies) = (Vec::<u16>::new(), Vec::new());
             let mut left = TOTAL;
@@ -113,15 +115,15 @@ impl DecoderTables {
             );
             model.ok().map(Some)
         };
-        (0..TABLES).map(|_| table()).collect::<Option<_>>().map(Self)
+        (0..count).map(|_| table()).collect::<Option<_>>().map(Self)
     }
 
-    pub(super) fn memory(&self) -> usize {
+    pub(crate) fn memory(&self) -> usize {
         self.0.iter().flatten().count() * (2 * TOTAL as usize + SYMBOLS)
     }
 
     /// Takes what [`EncoderTables::encode`] appended off the front of `bytes`.
-    pub(super) fn symbols(&self, bytes: &mut &[u8]) -> Option<Symbols<'_>> {
+    pub(crate) fn symbols(&self, bytes: &mut &[u8]) -> Option<Symbols<'_>> {
         let size = usize::try_from(take_varint(bytes)?).ok()?.checked_mul(2)?;
         let words = bytes.split_off(..size)?.as_chunks().0.iter();
         let coder = SmallAnsCoder::from_compressed(words.map(|&w| u16::from_le_bytes(w)).collect());
@@ -130,14 +132,59 @@ impl DecoderTables {
 }
 
 /// The symbols of one page.
-pub(super) struct Symbols<'a> {
+pub(crate) struct Symbols<'a> {
     tables: &'a DecoderTables,
     coder: SmallAnsCoder,
 }
 
 impl Symbols<'_> {
     #[inline]
-    pub(super) fn next(&mut self, table: u8) -> Option<u16> {
+    pub(crate) fn next(&mut self, table: u8) -> Option<u16> {
         self.coder.decode_symbol(self.tables.0.get(usize::from(table))?.as_ref()?).ok()
+    }
+}
+
+/// The symbols and the plain bits of a page, before the tables are known.
+#[derive(Default)]
+pub(crate) struct Draft {
+    pub(crate) symbols: Vec<Coded>,
+    pub(crate) bits: BitWriter,
+}
+
+impl Draft {
+    pub(crate) fn symbol(&mut self, table: u8, symbol: u16) {
+        self.symbols.push(Coded { table, symbol });
+    }
+
+    /// Adds a number, whose class is told by a symbol from `first` on.
+    pub(crate) fn number(&mut self, table: u8, first: u16, number: u64) {
+        let class = self.bits.classify(number);
+        self.symbol(table, first + class);
+    }
+
+    /// The content of the page, after its `head`.
+    pub(crate) fn finish(self, tables: &EncoderTables, mut head: Vec<u8>) -> Vec<u8> {
+        tables.encode(&self.symbols, &mut head);
+        head.extend(self.bits.finish());
+        head
+    }
+}
+
+/// Reads what a [`Draft`] became.
+pub(crate) struct Stream<'a> {
+    pub(crate) symbols: Symbols<'a>,
+    pub(crate) bits: BitReader<'a>,
+}
+
+impl<'a> Stream<'a> {
+    pub(crate) fn new(tables: &'a DecoderTables, mut bytes: &'a [u8]) -> Option<Self> {
+        Some(Self { symbols: tables.symbols(&mut bytes)?, bits: BitReader::new(bytes) })
+    }
+
+    /// The next number, and which range of [`CLASSES`] symbols told its class.
+    #[inline]
+    pub(crate) fn number(&mut self, table: u8) -> Option<(u16, u64)> {
+        let symbol = self.symbols.next(table)?;
+        Some((symbol / CLASSES, self.bits.number(symbol % CLASSES)))
     }
 }
