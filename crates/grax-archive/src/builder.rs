@@ -66,8 +66,8 @@ impl Builder {
     /// As [`Builder::with_options`], but starting with the inputs of `archive`, of any format.
     ///
     /// With the options of [`Index::build_options`](layered_index::Index::build_options), the result
-    /// is the archive that one build of all inputs gives. The last segment of the index is compressed
-    /// anew, and the others are copied. `options` must bring any sections of the caller's own again.
+    /// answers as one build of all inputs does, and what is stored is mostly copied; see
+    /// [`Writer::extending`]. `options` must bring any sections of the caller's own again.
     ///
     /// ```
     /// use grax_archive::{Builder, Format};
@@ -195,7 +195,7 @@ impl Builder {
         self.parts.input_bytes - self.earlier_bytes
     }
 
-    /// About the memory for names, descriptions, layout and case, which no limit bounds: 24 bytes
+    /// About the memory for names, descriptions and layout, which no limit bounds: 24 bytes
     /// for each record and file, and three times what those take in the archive.
     pub fn table_bytes(&self) -> u64 {
         self.parts.memory()

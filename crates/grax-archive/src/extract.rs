@@ -2,6 +2,7 @@
 
 use std::io::Write;
 use std::num::NonZeroUsize;
+use std::ops::Range;
 use std::slice;
 
 use crate::{Archive, Error, Record, Region};
@@ -126,6 +127,21 @@ impl Archive {
     /// Fills the buffer from the text of the index, and restores the case.
     pub(crate) fn text_into(&self, start: u64, bytes: &mut [u8]) -> Result<(), Error> {
         self.index().extract_into(start, bytes)?;
-        self.case()?.map_or(Ok(()), |case| case.restore(start, bytes))
+        self.restore_case(slice::from_ref(&(start..start + bytes.len() as u64)), bytes)
+    }
+
+    /// The same for many ranges, one after the other.
+    pub(crate) fn texts_into(&self, ranges: &[Range<u64>], bytes: &mut [u8]) -> Result<(), Error> {
+        self.index().extract_many(ranges, bytes)?;
+        self.restore_case(ranges, bytes)
+    }
+
+    fn restore_case(&self, ranges: &[Range<u64>], mut bytes: &mut [u8]) -> Result<(), Error> {
+        self.index().restore_case(ranges, bytes)?;
+        let Some(case) = self.case()? else { return Ok(()) };
+        ranges.iter().try_for_each(|range| {
+            let part = bytes.split_off_mut(..(range.end - range.start) as usize);
+            case.restore(range.start, part.expect("the ranges fill the buffer"))
+        })
     }
 }

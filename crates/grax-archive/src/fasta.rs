@@ -6,6 +6,7 @@ use crate::limits::{MAX_NAME_BYTES, MAX_PREAMBLE};
 use crate::name;
 use crate::oddity::{Oddity, OddityKind};
 use crate::parts::Parts;
+use crate::text::Sequences;
 
 /// The bytes from which the encoding and the line ends are told.
 pub(crate) const HEAD_BYTES: u64 = 1 << 16;
@@ -39,7 +40,7 @@ pub(crate) struct Parser<'a> {
     width: u64,
     gap: Vec<u8>,
     /// The bases of this piece.
-    bases: Vec<u8>,
+    bases: Sequences,
     /// The bytes from the next `>` to the end of this piece. More than are left means unknown.
     from_mark: usize,
     line: u64,
@@ -66,7 +67,7 @@ impl<'a> Parser<'a> {
             name: None,
             width: 0,
             gap: Vec::new(),
-            bases: Vec::new(),
+            bases: Sequences::default(),
             from_mark: 0,
             line: 1,
             skipped: None,
@@ -75,14 +76,13 @@ impl<'a> Parser<'a> {
     }
 
     /// Returns the bases of this piece, which the caller must take.
-    pub(crate) fn push(&mut self, mut bytes: &[u8]) -> Result<&mut Vec<u8>, Error> {
+    pub(crate) fn push(&mut self, mut bytes: &[u8]) -> Result<&mut Sequences, Error> {
         self.from_mark = usize::MAX;
-        self.bases.reserve_exact(bytes.len());
+        self.bases.letters.reserve_exact(bytes.len());
         while !bytes.is_empty() {
             bytes = &bytes[self.advance(bytes)?..];
         }
-        self.parts.case.fold(self.parts.length, &mut self.bases)?;
-        self.parts.count(&self.bases);
+        self.parts.count(&self.bases.letters);
         Ok(&mut self.bases)
     }
 
@@ -98,7 +98,6 @@ impl<'a> Parser<'a> {
         }
         self.end_record()?;
         self.parts.layout.end_record()?;
-        self.parts.case.close(self.parts.length)?;
         Ok(self.oddity.or(self.skipped))
     }
 
@@ -113,6 +112,7 @@ impl<'a> Parser<'a> {
             State::LineStart if first == b'>' => {
                 self.end_record()?;
                 self.name = Some(Vec::new());
+                self.bases.starts.push(self.bases.letters.len());
                 (self.text(b">")?, State::BeforeName)
             }
             State::LineStart if self.name.is_none() => {
@@ -137,7 +137,7 @@ impl<'a> Parser<'a> {
             State::LineStart | State::Bases => {
                 let count = count_visible(bytes);
                 self.note_marks(bytes, count);
-                self.bases.extend_from_slice(&bytes[..count]);
+                self.bases.letters.extend_from_slice(&bytes[..count]);
                 self.width += count as u64;
                 (count, if count < bytes.len() { State::Gap } else { State::Bases })
             }
@@ -171,7 +171,7 @@ impl<'a> Parser<'a> {
 
     fn note_invisible(&mut self, byte: u8) {
         if byte != self.line_end && self.oddity.is_none() && self.name.is_some() {
-            let kind = OddityKind::of_invisible(byte, &self.bases);
+            let kind = OddityKind::of_invisible(byte, &self.bases.letters);
             self.oddity = kind.map(|kind| Oddity { line: self.line, kind });
         }
     }
@@ -222,7 +222,7 @@ impl<'a> Parser<'a> {
     }
 
     fn end_record(&mut self) -> Result<(), Error> {
-        let end = self.parts.length + self.bases.len() as u64;
+        let end = self.parts.length + self.bases.letters.len() as u64;
         self.name.take().map_or(Ok(()), |name| self.parts.records.push(&name, [end]))
     }
 }

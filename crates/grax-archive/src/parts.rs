@@ -2,7 +2,6 @@
 
 use crate::archive::Archive;
 use crate::error::Error;
-use crate::format::case::CaseWriter;
 use crate::format::kind;
 use crate::format::layout::LayoutWriter;
 use crate::format::newlines::NewlineCounter;
@@ -20,7 +19,8 @@ pub(crate) struct Parts {
     pub(crate) records: TableWriter<1>,
     pub(crate) files: TableWriter<3>,
     pub(crate) layout: LayoutWriter,
-    pub(crate) case: CaseWriter,
+    /// The section of an earlier format.
+    pub(crate) case: Option<Vec<u8>>,
     pub(crate) newlines: NewlineCounter,
     pub(crate) tree: Tree,
 }
@@ -30,11 +30,12 @@ impl Parts {
     pub(crate) fn of(archive: &Archive) -> Result<Self, Error> {
         archive.verify_tables()?;
         let length = archive.index().len();
+        archive.case()?.map_or(Ok(()), |case| case.check_end(length))?;
         let mut parts = Self {
             length,
             input_hash: archive.input_hash()?,
             layout: archive.steps()?.writer()?,
-            case: archive.case()?.map_or(Ok(CaseWriter::default()), |case| case.writer(length))?,
+            case: archive.index().section(kind::CASE).map(Vec::from),
             newlines: archive.newline_counter()?,
             tree: archive.tree()?,
             ..Self::default()
@@ -61,8 +62,9 @@ impl Parts {
     pub(crate) fn memory(&self) -> u64 {
         const ROW: u64 = 24;
         let frames = [self.records.frame_bytes(), self.files.frame_bytes()];
-        let frames =
-            frames.iter().sum::<u64>() + self.layout.frame_bytes() + self.case.frame_bytes();
+        let frames = frames.iter().sum::<u64>()
+            + self.layout.frame_bytes()
+            + self.case.as_ref().map_or(0, Vec::len) as u64;
         ROW * (self.records.len() + self.files.len()) + 3 * frames
     }
 
@@ -74,7 +76,7 @@ impl Parts {
         if let Some(hash) = self.input_hash {
             let files = self.files.append_to(hash.to_le_bytes().into())?;
             sections.extend([(kind::FILES, files), (kind::LAYOUT, self.layout.finish()?)]);
-            sections.extend(self.case.finish()?.map(|case| (kind::CASE, case)));
+            sections.extend(self.case.map(|case| (kind::CASE, case)));
         }
         Ok(sections)
     }

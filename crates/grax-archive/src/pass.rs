@@ -44,6 +44,8 @@ impl<'a> Pass<'a> {
             let blocks = self.blocks.insert(index.blocks(position, count)?);
             self.block.extend_from_slice(blocks.next_block()?.unwrap_or_default());
         }
+        let range = position..position + self.block.len() as u64;
+        index.restore_case(std::slice::from_ref(&range), &mut self.block)?;
         let Some(case) = self.archive.case()? else { return Ok(()) };
         case.restore_in_order(position, &mut self.block, &mut self.case)
     }

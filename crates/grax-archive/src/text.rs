@@ -9,17 +9,24 @@ use crate::error::Error;
 /// For less work than on this many bytes, waking another thread costs more than it saves.
 const WORTH_A_THREAD: usize = 32 << 10;
 
+/// The bases of a piece of FASTA, and where records start among them.
+#[derive(Default)]
+pub(crate) struct Sequences {
+    pub(crate) letters: Vec<u8>,
+    pub(crate) starts: Vec<usize>,
+}
+
 /// Holds one piece back, to compress it while the next is parsed.
 ///
 /// All errors are [`Error::Index`], which tells a failed write from a failed read of an input.
 pub(crate) struct Text {
     writer: Writer,
-    waiting: Vec<u8>,
+    waiting: Sequences,
 }
 
 impl Text {
     pub(crate) fn new(writer: Writer) -> Self {
-        Self { writer, waiting: Vec::new() }
+        Self { writer, waiting: Sequences::default() }
     }
 
     pub(crate) fn push(&mut self, bytes: &[u8]) -> Result<(), Error> {
@@ -31,9 +38,9 @@ impl Text {
     pub(crate) fn push_parsed<'a>(
         &mut self,
         size: usize,
-        parse: impl FnOnce() -> Result<&'a mut Vec<u8>, Error> + Send,
+        parse: impl FnOnce() -> Result<&'a mut Sequences, Error> + Send,
     ) -> Result<(), Error> {
-        let (flushed, parsed) = match size.min(self.waiting.len()) < WORTH_A_THREAD {
+        let (flushed, parsed) = match size.min(self.waiting.letters.len()) < WORTH_A_THREAD {
             true => (self.flush(), parse()),
             false => rayon::join(|| self.flush(), parse),
         };
@@ -43,8 +50,9 @@ impl Text {
     }
 
     fn flush(&mut self) -> Result<(), Error> {
-        let pushed = self.writer.push(&self.waiting);
-        self.waiting.clear();
+        let pushed = self.writer.push_sequences(&self.waiting.letters, &self.waiting.starts);
+        self.waiting.letters.clear();
+        self.waiting.starts.clear();
         pushed.map_err(Error::Index)
     }
 

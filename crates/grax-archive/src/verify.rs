@@ -60,6 +60,7 @@ impl Archive {
     fn chained_hash(&self) -> Result<u64, Error> {
         let (mut restorer, mut chain) = (Restorer::new(self, Hash(chained_hasher(None)))?, None);
         let lower_case = self.case()?.map_or(u64::MAX, |case| case.first(0));
+        let lower_case = lower_case.min(self.index().case_start()?);
         for file in self.files() {
             let file = file?;
             if chain.is_none() && file.is_raw() {

@@ -2,6 +2,9 @@
 
 use crate::{Archive, Error, Record, reverse_complement};
 
+/// The windows that go to the index together.
+const BATCH: usize = 4096;
+
 /// A batch for [`Archive::extract_windows`]. Each window is checked as it is added.
 ///
 /// ```
@@ -48,15 +51,14 @@ impl Archive {
         if positions != answers {
             return Err(layered_index::Error::BatchMismatch { positions, answers }.into());
         }
-        let case = self.case()?;
-        for (row, &(start, other_strand)) in rows.chunks_mut(length.max(1)).zip(&windows.places) {
-            self.index().extract_into(start, row)?;
-            if let Some(case) = &case {
-                case.restore(start, row)?;
-            }
-            if other_strand {
-                reverse_complement(row);
-            }
+        for (rows, places) in
+            rows.chunks_mut(length.saturating_mul(BATCH).max(1)).zip(windows.places.chunks(BATCH))
+        {
+            let ranges =
+                Vec::from_iter(places.iter().map(|&(start, _)| start..start + windows.length));
+            self.texts_into(&ranges, rows)?;
+            let reversed = rows.chunks_mut(length).zip(places).filter(|(_, place)| place.1);
+            reversed.for_each(|(row, _)| reverse_complement(row));
         }
         Ok(())
     }

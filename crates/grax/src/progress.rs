@@ -47,7 +47,9 @@ impl Display {
 /// A bar that counts bytes, out of `total` if that is known. Dropping it clears it.
 pub(crate) fn bytes(task: &'static str, total: Option<u64>) -> ProgressBar {
     let template = match total {
-        Some(_) => "{msg} {wide_bar} {decimal_bytes}/{decimal_total_bytes}, {eta} left",
+        Some(_) => {
+            "{msg} {wide_bar} {decimal_bytes}/{decimal_total_bytes}, {decimal_bytes_per_sec}, {eta} left"
+        }
         None => "{msg} {spinner} {decimal_bytes}, {decimal_bytes_per_sec}",
     };
     start(task, total, template)

@@ -1,9 +1,8 @@
 //! What can go wrong in building, opening and querying.
 
-use nice_leafy::cut::CutError;
 use succinct_child::kernel::NoSuchKernel;
 
-use crate::file::container::VERSION;
+use crate::container::VERSION;
 use crate::options::{LEAST_BUILD_MEMORY, MAX_LAYERS};
 
 /// Why an index cannot be built, opened or read. The caller knows the file's name; this does not.
@@ -112,19 +111,9 @@ impl Error {
         Self::damaged("a phrase points outside its text")
     }
 
+    #[cold]
     pub(crate) fn from_page(error: page_codec::Damaged) -> Self {
         Self::Damaged(error.to_string())
-    }
-
-    pub(crate) fn from_compressor(error: grammar_compress::Error) -> Self {
-        Self::Grammar(error.to_string())
-    }
-
-    pub(crate) fn from_cut(error: CutError) -> Self {
-        match error {
-            CutError::NotAByte(terminal) => Self::NotAByte(terminal),
-            other => Self::Grammar(other.to_string()),
-        }
     }
 }
 

@@ -27,38 +27,35 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! Building is the default feature `build`. A program that only reads can leave it out.
+//!
 //! # Limits
 //!
 //! An index cannot be changed, but [`Writer::extending`] makes one with more text. The text is made
 //! of bytes. In a flat file, text without repeats is only bit-packed. [`Index::open`] maps its file,
 //! which must not be truncated or written in place while it is open; [`Index::save`] does neither.
 
-mod blocks;
-mod build;
-mod components;
-mod counts;
-mod error;
-mod file;
-mod flat;
-mod index;
-mod layer;
-mod options;
-mod paged;
-mod plan;
-mod pool;
-mod query;
-mod segments;
-mod structure;
-mod writer;
+// Some of what only the builder uses lies beside the reader of the same bytes.
+#![cfg_attr(not(feature = "build"), allow(dead_code))]
 
-pub use blocks::Blocks;
-pub use components::Component;
+#[cfg(feature = "build")]
+mod build;
+mod container;
+mod error;
+mod flat;
+mod options;
+mod read;
+
+#[cfg(feature = "build")]
+pub use build::Writer;
+pub use container::Source;
 pub use error::Error;
-pub use index::Index;
 pub use options::{
     BuildOptions, DEFAULT_BUILD_MEMORY, DEFAULT_READ_MEMORY, LEAST_BUILD_MEMORY, MAX_LAYERS,
     Profile, Target,
 };
-pub use structure::Layers;
+pub use read::blocks::Blocks;
+pub use read::components::Component;
+pub use read::index::Index;
+pub use read::structure::Layers;
 pub use succinct_child::kernel::{Kernel, NoSuchKernel};
-pub use writer::Writer;

@@ -67,6 +67,16 @@ pub struct BuildOptions {
 }
 
 impl BuildOptions {
+    /// Whether volumes that were made with `other` suit these options too.
+    pub(crate) fn stores_like(&self, other: &Self) -> bool {
+        let ranks = |a: &Self, b: &Self| a.rank.iter().all(|byte| b.rank.contains(byte));
+        let budgets = matches!((self.target, other.target), (Target::Budget(_), Target::Budget(_)));
+        (budgets || self.target == other.target)
+            && self.flat == other.flat
+            && ranks(self, other)
+            && ranks(other, self)
+    }
+
     pub(crate) fn must_be_flat(&self) -> bool {
         let is_flat = matches!(self.target, Target::Profile(Profile::Fast) | Target::Layers(_));
         is_flat || self.flat || !self.rank.is_empty()

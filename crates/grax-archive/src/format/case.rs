@@ -1,83 +1,16 @@
-//! The stretches of the text that were in lower case.
+//! The stretches of the text that were in lower case, as formats 1 and 2 store them.
+//!
+//! Format 3 keeps case in the index, and carries this section over when such a file is added to.
 
-use std::io;
 use std::ops::Range;
 
-use super::blocks::{Blocks, BlocksWriter, hold};
+use super::blocks::{Blocks, hold};
 use super::cache::Cache;
-use super::fields::{Fields, MAX_NUMBER_BYTES, put_number};
+use super::fields::{Fields, MAX_NUMBER_BYTES};
 use crate::Error;
 
 const BLOCK_STRETCHES: usize = 2048;
 const MAX_BLOCK_BYTES: usize = BLOCK_STRETCHES * 2 * MAX_NUMBER_BYTES;
-
-#[derive(Default)]
-pub(crate) struct CaseWriter {
-    /// The start of the stretch that has not ended yet.
-    open: Option<u64>,
-    pending: Vec<Range<u64>>,
-    firsts: Vec<u8>,
-    blocks: BlocksWriter,
-}
-
-impl CaseWriter {
-    /// Notes the case of the bases at `start`, and puts them in upper case.
-    ///
-    /// Only letters start or end a stretch, so the gaps of an alignment cost nothing.
-    pub(crate) fn fold(&mut self, start: u64, bases: &mut [u8]) -> io::Result<()> {
-        const STEP: usize = 64;
-        for (chunk, start) in bases.chunks(STEP).zip((start..).step_by(STEP)) {
-            // Without an early exit this test is a few vector instructions.
-            if chunk.iter().fold(false, |found, &base| found | self.is_other_case(base)) {
-                for (&base, position) in chunk.iter().zip(start..) {
-                    match (self.is_other_case(base), self.open) {
-                        (false, _) => {}
-                        (true, None) => self.open = Some(position),
-                        (true, Some(_)) => self.close(position)?,
-                    }
-                }
-            }
-        }
-        bases.make_ascii_uppercase();
-        Ok(())
-    }
-
-    fn is_other_case(&self, base: u8) -> bool {
-        base.wrapping_sub(if self.open.is_some() { b'A' } else { b'a' }) < 26
-    }
-
-    /// Ends the open stretch, if there is one.
-    pub(crate) fn close(&mut self, end: u64) -> io::Result<()> {
-        self.pending.extend(self.open.take().map(|start| start..end));
-        if self.pending.len() >= BLOCK_STRETCHES { self.flush() } else { Ok(()) }
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        let Some(mut end) = self.pending.first().map(|stretch| stretch.start) else {
-            return Ok(());
-        };
-        self.firsts.extend(end.to_le_bytes());
-        let mut block = Vec::new();
-        for stretch in self.pending.drain(..) {
-            put_number(&mut block, stretch.start - end);
-            put_number(&mut block, stretch.end - stretch.start);
-            end = stretch.end;
-        }
-        self.blocks.push(&block)
-    }
-
-    pub(crate) fn frame_bytes(&self) -> u64 {
-        self.blocks.frame_bytes()
-    }
-
-    /// The section, unless there was no lower case.
-    pub(crate) fn finish(mut self) -> io::Result<Option<Vec<u8>>> {
-        self.flush()?;
-        let count = self.firsts.len() as u64 / 8;
-        let head = [&count.to_le_bytes()[..], &self.firsts].concat();
-        Ok((count > 0).then(|| self.blocks.append_to(head)))
-    }
-}
 
 pub(crate) type CaseCache = Cache<Vec<Range<u64>>>;
 /// The block that a pass has decoded last, with its number.
@@ -116,17 +49,13 @@ impl<'a> Case<'a> {
         Ok(())
     }
 
-    /// The writer that wrote this for a text of `length` bytes, to go on with more.
-    pub(crate) fn writer(&self, length: u64) -> Result<CaseWriter, Error> {
-        let Some(last) = self.firsts.len().checked_sub(1) else { return Ok(CaseWriter::default()) };
-        let (pending, _) = self.decode(last)?;
-        if pending.iter().any(|stretch| stretch.end > length) {
-            return Err(Error::Damaged("a lower-case stretch reaches past the end of the text"));
+    /// Checks that no stretch would reach into text that is added after `length` bytes.
+    pub(crate) fn check_end(&self, length: u64) -> Result<(), Error> {
+        let Some(last) = self.firsts.len().checked_sub(1) else { return Ok(()) };
+        match self.decode(last)?.0.iter().all(|stretch| stretch.end <= length) {
+            true => Ok(()),
+            false => Err(Error::Damaged("a lower-case stretch reaches past the end of the text")),
         }
-        let (firsts, blocks) = (self.firsts[..last].concat(), self.blocks.writer(last)?);
-        let mut writer = CaseWriter { open: None, pending, firsts, blocks };
-        writer.close(length)?;
-        Ok(writer)
     }
 
     fn blocks_of(&self, start: u64, count: usize) -> impl Iterator<Item = usize> {

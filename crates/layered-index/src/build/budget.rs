@@ -1,20 +1,19 @@
 //! The fastest file that fits a budget.
 
-use super::Order;
+use super::Made;
+use super::order::Order;
+use super::output::cost;
+use super::plan::{Plan, Planner};
 use crate::error::Error;
+use crate::flat::Encoding;
 use crate::options::Profile;
-use crate::plan::{Encoding, Plan, Planner};
 
 enum Candidate<'a> {
     Flat(Plan<'a>),
     Paged(Profile),
 }
 
-pub(super) fn fastest_within(
-    order: Order,
-    planner: &Planner,
-    budget: u64,
-) -> Result<Vec<u8>, Error> {
+pub(super) fn fastest_within(order: Order, planner: &Planner, budget: u64) -> Result<Made, Error> {
     let smallest = planner.plan_for(Profile::Small);
     // A compact layer takes about half as long again as a fast one.
     let time = |plan: &Plan| plan.layers * if plan.encoding() == Encoding::Fast { 2 } else { 3 };
@@ -35,15 +34,15 @@ pub(super) fn fastest_within(
     let mut least = u64::MAX;
     for candidate in &candidates {
         match encode_if_near(order, planner, candidate, budget)? {
-            Some(file) if file.len() as u64 <= budget => return Ok(file),
-            Some(file) => least = least.min(file.len() as u64),
+            Some(file) if cost(&file) <= budget => return Ok(file),
+            Some(file) => least = least.min(cost(&file)),
             None => skipped.push(candidate),
         }
     }
     for candidate in skipped.into_iter().rev() {
         match encode_if_near(order, planner, candidate, least)? {
-            Some(file) if file.len() as u64 <= budget => return Ok(file),
-            file => least = file.map_or(least, |file| least.min(file.len() as u64)),
+            Some(file) if cost(&file) <= budget => return Ok(file),
+            file => least = file.map_or(least, |file| least.min(cost(&file))),
         }
     }
     Err(if least == u64::MAX {
@@ -59,7 +58,7 @@ fn encode_if_near(
     planner: &Planner,
     candidate: &Candidate,
     bytes: u64,
-) -> Result<Option<Vec<u8>>, Error> {
+) -> Result<Option<Made>, Error> {
     // Estimates are rough, and more so before refining, so only the real size rules a near miss out.
     let file = match candidate {
         Candidate::Paged(profile) => order.planned_pages(planner, *profile),

@@ -44,6 +44,13 @@ impl<'a> Direct<'a> {
         Ok((!matches!(content, [ZSTD | DEFLATE, ..])).then_some(Self(content)))
     }
 
+    /// Whether this many reads take less time than decoding the page.
+    pub fn is_quick_for(self, reads: usize) -> bool {
+        // Each read walks past the runs of other letters before it.
+        let [TWO_BIT, codes @ ..] = self.0 else { return true };
+        two_bit::run_bytes(codes).saturating_mul(reads) <= self.0.len()
+    }
+
     /// Fills `out` with letters that the page has, from its letter number `offset` on.
     pub fn read(self, offset: usize, out: &mut [u8]) -> Result<(), Damaged> {
         let read = match self.0 {

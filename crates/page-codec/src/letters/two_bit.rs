@@ -56,19 +56,53 @@ fn take_run(runs: &mut &[u8]) -> Option<(usize, usize, u8)> {
     Some((number >> 1, run, *runs.split_off_first()?))
 }
 
+pub(super) fn run_bytes(bytes: &[u8]) -> usize {
+    parts(bytes).map_or(0, |parts| parts.1.len())
+}
+
+/// Fills `out` with the coded letters from number `first` on.
+fn unpack(alphabet: &[u8; 4], packed: &[u8], first: usize, out: &mut [u8]) -> Option<()> {
+    static CODES: [[u8; 4]; 256] = {
+        let (mut codes, mut at) = ([[0; 4]; 256], 0);
+        while at < 1024 {
+            codes[at / 4][at % 4] = (at / 4) as u8 >> (at % 4 * 2) & 3;
+            at += 1;
+        }
+        codes
+    };
+    if out.is_empty() {
+        return Some(());
+    }
+    let mut packed = packed.get(first / 4..first.checked_add(out.len())?.div_ceil(4))?;
+    let (head, body) = out.split_at_mut((first.wrapping_neg() % 4).min(out.len()));
+    if !head.is_empty() {
+        let codes = CODES[usize::from(*packed.split_off_first()?)];
+        head.copy_from_slice(&codes[first % 4..][..head.len()]);
+    }
+    let (fours, tail) = body.as_chunks_mut();
+    fours.iter_mut().zip(packed).for_each(|(four, &byte)| *four = CODES[usize::from(byte)]);
+    if let Some(&byte) = packed.get(fours.len()) {
+        tail.copy_from_slice(&CODES[usize::from(byte)][..tail.len()]);
+    }
+    // Unlike a look-up, these choices become vector instructions.
+    let [a, b, c, d] = *alphabet;
+    for code in out {
+        let (low, high) = if *code & 1 == 0 { (a, c) } else { (b, d) };
+        *code = if *code & 2 == 0 { low } else { high };
+    }
+    Some(())
+}
+
 pub(super) fn decode(bytes: &[u8], mut out: &mut [u8]) -> Option<()> {
     let (alphabet, mut runs, packed) = parts(bytes).filter(|parts| parts.2.len() <= out.len())?;
-    let groups: [[u8; 4]; 256] =
-        std::array::from_fn(|byte| std::array::from_fn(|i| alphabet[byte >> (2 * i) & 3]));
-    let letters: Vec<[u8; 4]> = packed.iter().map(|&byte| groups[usize::from(byte)]).collect();
-    let mut letters = letters.as_flattened();
+    let mut passed = 0;
     while !runs.is_empty() {
         let (coded, run, letter) = take_run(&mut runs)?;
-        out.split_off_mut(..coded)?.copy_from_slice(letters.split_off(..coded)?);
+        unpack(alphabet, packed, passed, out.split_off_mut(..coded)?)?;
         out.split_off_mut(..run)?.fill(letter);
+        passed += coded;
     }
-    out.copy_from_slice(letters.get(..out.len())?);
-    Some(())
+    unpack(alphabet, packed, passed, out)
 }
 
 /// As [`decode`], for a few letters after the first `skip`.
@@ -84,9 +118,7 @@ pub(super) fn read(bytes: &[u8], mut skip: usize, mut out: &mut [u8]) -> Option<
             Some((skipped, out.split_off_mut(..(length - skipped).min(out.len()))?))
         };
         let (skipped, part) = take(coded)?;
-        for (letter, code) in part.iter_mut().zip(passed.saturating_add(skipped).min(1 << 30)..) {
-            *letter = alphabet[usize::from(packed.get(code / 4)? >> (code % 4 * 2) & 3)];
-        }
+        unpack(alphabet, packed, passed.saturating_add(skipped), part)?;
         take(run)?.1.fill(letter);
         passed = passed.saturating_add(coded);
     }

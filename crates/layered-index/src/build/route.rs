@@ -1,0 +1,64 @@
+//! Telling bases from other bytes.
+
+use std::ops::Range;
+
+use greedy_parse::{Complement, repeated_share};
+use rayon::prelude::*;
+
+const BLOCK: usize = 4 << 10;
+/// The most other letters, and runs of N, in a block of bases. Each costs an edit.
+const MOST_ODD: usize = 32;
+/// Fewer bases in a row do not start a pool of their own.
+const LEAST_BASES: usize = 64 << 10;
+
+fn is_bases(block: &[u8]) -> bool {
+    let is_other = |l: u8| (l != b'A') & (l != b'C') & (l != b'G') & (l != b'T');
+    // Without an early exit this test is a few vector instructions.
+    if !block.iter().fold(false, |found, &letter| found | is_other(letter)) {
+        return true;
+    }
+    let is_odd = |&(at, &letter): &(usize, &u8)| {
+        is_other(letter) && (letter != b'N' || at == 0 || block[at - 1] != b'N')
+    };
+    block.iter().enumerate().filter(is_odd).nth(MOST_ODD * block.len() / BLOCK).is_none()
+}
+
+/// Chooses between the aligner and the draft.
+#[derive(Default)]
+pub(super) struct Router {
+    /// Whether the last bases went to the draft.
+    drafts_bases: bool,
+}
+
+impl Router {
+    /// The stretches of a group in order, each with whether it is for the aligner.
+    pub(super) fn split(&mut self, letters: &[u8], has_pool: bool) -> Vec<(Range<usize>, bool)> {
+        let kinds: Vec<bool> = letters.par_chunks(BLOCK).with_min_len(64).map(is_bases).collect();
+        let (mut stretches, mut start, mut has_pool) =
+            (Vec::<(Range<usize>, bool)>::new(), 0, has_pool);
+        for alike in kinds.chunk_by(|a, b| a == b) {
+            let end = letters.len().min(start + alike.len() * BLOCK);
+            let aligns = alike[0] && (has_pool || self.starts_pool(&letters[start..end]));
+            match stretches.last_mut() {
+                Some((last, kind)) if *kind == aligns => last.end = end,
+                _ => stretches.push((start..end, aligns)),
+            }
+            (start, has_pool) = (end, has_pool || aligns);
+        }
+        stretches
+    }
+
+    /// Thousands of tiny genomes that differ little are like a history, which a grammar serves best.
+    fn starts_pool(&mut self, bases: &[u8]) -> bool {
+        if bases.len() < LEAST_BASES {
+            return false;
+        }
+        let share = repeated_share(bases, 32, Complement::of_nucleotides(b"ACGT").as_ref());
+        // A run of N repeats too, but says nothing of what follows it.
+        let is_known =
+            bases.iter().step_by(64).filter(|&&base| base == b'N').count() < bases.len() / 128;
+        self.drafts_bases =
+            (is_known || self.drafts_bases) && share > if self.drafts_bases { 0.5 } else { 0.9 };
+        !self.drafts_bases
+    }
+}

@@ -1,0 +1,80 @@
+//! The pieces of a query, on their way from one text to the next.
+
+use std::ops::Range;
+
+use crate::error::Error;
+
+/// A stretch of one text that is not empty, and the place of its letters in a query's answer.
+#[derive(Clone, Copy)]
+pub(crate) struct Piece {
+    pub(crate) position: u64,
+    pub(crate) length: usize,
+    pub(crate) place: usize,
+    /// Whether the answer has the other strand of it.
+    pub(crate) reversed: bool,
+}
+
+impl Piece {
+    pub(crate) fn new(position: u64, length: usize, place: usize) -> Self {
+        Self { position, length, place, reversed: false }
+    }
+
+    pub(crate) fn end(&self) -> u64 {
+        self.position + self.length as u64
+    }
+
+    /// Its place in the answer.
+    pub(crate) fn places(&self) -> Range<usize> {
+        self.place..self.place + self.length
+    }
+
+    /// The part in a span that it overlaps.
+    pub(crate) fn within(self, span: &Range<u64>) -> Self {
+        let (start, end) = (self.position.max(span.start), self.end().min(span.end));
+        let skipped = if self.reversed { self.end() - end } else { start - self.position };
+        let (length, place) = ((end - start) as usize, self.place + skipped as usize);
+        Self { position: start, length, place, ..self }
+    }
+}
+
+/// The parts of `pieces` in a span that they overlap, counted from its start.
+pub(super) fn rebased(pieces: &[Piece], span: &Range<u64>) -> Vec<Piece> {
+    let rebase = |piece: Piece| Piece { position: piece.position - span.start, ..piece };
+    pieces.iter().map(|piece| rebase(piece.within(span))).collect()
+}
+
+/// Shows `visit` each span of a text that `pieces` overlap, once and in order, with those that do.
+///
+/// `find` gives the span of a position, and what it belongs to. The pieces are used up.
+pub(super) fn by_span<T>(
+    mut pieces: &mut [Piece],
+    find: impl Fn(u64) -> Result<(Range<u64>, T), Error>,
+    mut visit: impl FnMut(&Range<u64>, T, &[Piece]) -> Result<(), Error>,
+) -> Result<(), Error> {
+    pieces.sort_unstable_by_key(|piece| piece.position);
+    while let Some(first) = pieces.first() {
+        let (span, owner) = find(first.position)?;
+        let mut done = pieces.iter().take_while(|piece| piece.position < span.end).count();
+        visit(&span, owner, &pieces[..done])?;
+        // What reaches past the span starts the next one, and so stays in order.
+        for number in (0..done).rev() {
+            if pieces[number].end() > span.end {
+                done -= 1;
+                pieces[done] = pieces[number].within(&(span.end..u64::MAX));
+            }
+        }
+        pieces = &mut pieces[done..];
+    }
+    Ok(())
+}
+
+/// The item whose span holds `position`, with that span. The spans are in order.
+pub(super) fn holder<T>(
+    items: &[T],
+    span: impl Fn(&T) -> Range<u64>,
+    position: u64,
+) -> Result<(Range<u64>, &T), Error> {
+    let item = items.get(items.partition_point(|item| span(item).end <= position));
+    let found = item.map(|item| (span(item), item));
+    found.filter(|found| found.0.start <= position).ok_or_else(Error::stray_phrase)
+}
