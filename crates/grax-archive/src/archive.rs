@@ -168,6 +168,20 @@ impl Archive {
         parts
     }
 
+    /// About how many bytes each input file has added to those before it, where that is known.
+    ///
+    /// Names and line layout are not counted. See [`Index::added_bytes`].
+    pub fn added_bytes(&self) -> Result<Vec<Option<u64>>, Error> {
+        let (mut records, mut end) = (self.records(), 0);
+        let ends = self.files().map(|file| {
+            for (_, record) in file?.records.zip(&mut records) {
+                end = record.map(|record| record.start + record.length)?;
+            }
+            Ok(end)
+        });
+        Ok(self.index.added_bytes(&ends.collect::<Result<Vec<_>, Error>>()?)?)
+    }
+
     pub(crate) fn only_file(&self, name: &[u8], numbers: &[u64]) -> Result<InputFile, Error> {
         if let [first, second, ..] = *numbers {
             let files = [self.numbered_file(first)?.name, self.numbered_file(second)?.name];

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::slice;
 
-use crate::{Archive, Error, Record, Region};
+use crate::{Archive, Error, Queue, Record, Region};
 
 /// Long output is made in blocks that stay in the cache until they are written.
 pub(crate) const BLOCK: u64 = 64 << 10;
@@ -62,12 +62,18 @@ impl Archive {
         count: u64,
         out: &mut impl Write,
     ) -> Result<(), Error> {
-        self.for_each_block(record, start, count, false, |block| Ok(out.write_all(block)?))
+        let (text, mut buffer) = (record.locate(start, count)?, vec![0; count.min(BLOCK) as usize]);
+        for start in text.clone().step_by(BLOCK as usize) {
+            let block = &mut buffer[..(text.end - start).min(BLOCK) as usize];
+            self.text_into(start, block)?;
+            out.write_all(block)?;
+        }
+        Ok(())
     }
 
     /// Writes a region's bases as the lines that follow a FASTA header, in bounded memory.
     ///
-    /// Each line is two writes, so `out` should be buffered.
+    /// A [`Queue`] is faster for many.
     pub fn write_region(
         &self,
         region: &Region,
@@ -84,44 +90,9 @@ impl Archive {
         style: Style,
         out: &mut impl Write,
     ) -> Result<(), Error> {
-        let (width, mut column) = (style.line_length.get(), 0);
-        let mut wrap = |mut bases: &[u8]| {
-            while let Some(line) = bases.split_off(..width - column) {
-                out.write_all(line)?;
-                out.write_all(b"\n")?;
-                column = 0;
-            }
-            column += bases.len();
-            Ok(out.write_all(bases)?)
-        };
-        let (mut regions, is_turned) = (regions.iter(), style.reverse_complement);
-        while let Some(region) = if is_turned { regions.next_back() } else { regions.next() } {
-            self.for_each_block(&region.record, region.start, region.length, is_turned, &mut wrap)?;
-        }
-        if column > 0 { Ok(out.write_all(b"\n")?) } else { Ok(()) }
-    }
-
-    fn for_each_block(
-        &self,
-        record: &Record,
-        start: u64,
-        count: u64,
-        other_strand: bool,
-        mut take: impl FnMut(&[u8]) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let text = record.locate(start, count)?;
-        let mut buffer = vec![0; count.min(BLOCK) as usize];
-        for done in (0..count).step_by(BLOCK as usize) {
-            let block = &mut buffer[..(count - done).min(BLOCK) as usize];
-            if other_strand {
-                self.text_into(text.end - done - block.len() as u64, block)?;
-                reverse_complement(block);
-            } else {
-                self.text_into(text.start + done, block)?;
-            }
-            take(block)?;
-        }
-        Ok(())
+        let mut queue = Queue::new(self);
+        queue.push_spliced(regions, style, out)?;
+        queue.drain(out)
     }
 
     /// Fills the buffer from the text of the index, and restores the case.

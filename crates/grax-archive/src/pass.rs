@@ -1,5 +1,8 @@
 //! The text in its own case, for a reader that mostly goes straight on.
 
+use std::mem;
+use std::ops::Range;
+
 use layered_index::Blocks;
 
 use crate::archive::Archive;
@@ -10,43 +13,44 @@ use crate::format::case::HeldCase;
 pub(crate) struct Pass<'a> {
     archive: &'a Archive,
     blocks: Option<Blocks>,
-    block: Vec<u8>,
-    start: u64,
+    span: Range<u64>,
+    /// The block with the case of an earlier format, if the archive has that.
+    cased: Option<Vec<u8>>,
     case: HeldCase,
 }
 
 impl<'a> Pass<'a> {
     pub(crate) fn new(archive: &'a Archive) -> Self {
-        Self { archive, blocks: None, block: Vec::new(), start: 0, case: None }
+        Self { archive, blocks: None, span: 0..0, cased: None, case: None }
     }
 
     /// Some bytes from `position` on, of which about `expected` will be asked for in a row.
     #[inline]
     pub(crate) fn at(&mut self, position: u64, expected: u64) -> Result<&[u8], Error> {
-        if position.wrapping_sub(self.start) >= self.block.len() as u64 {
+        if !self.span.contains(&position) {
             self.load(position, expected)?;
         }
-        Ok(&self.block[(position - self.start) as usize..])
+        let block = self.cased.as_deref().or(self.blocks.as_ref().map(Blocks::block));
+        Ok(&block.expect("a block is loaded")[(position - self.span.start) as usize..])
     }
 
     fn load(&mut self, position: u64, expected: u64) -> Result<(), Error> {
-        let (index, end) = (self.archive.index(), self.start + self.block.len() as u64);
+        let (index, end) = (self.archive.index(), mem::take(&mut self.span).end);
         let goes_on = self.blocks.is_some() && position == end;
-        self.block.clear();
-        self.start = position;
-        if let Some(blocks) = self.blocks.as_mut().filter(|_| goes_on) {
-            self.block.extend_from_slice(blocks.next_block()?.unwrap_or_default());
-        }
-        if self.block.is_empty() {
+        let mut blocks = self.blocks.take().filter(|_| goes_on);
+        if blocks.as_mut().map_or(Ok(None), Blocks::next_block)?.is_none() {
             // A reader that has gone past what it expected is taken to want all the rest.
             let most = if goes_on { u64::MAX } else { expected };
             let count = index.len().saturating_sub(position).min(most).max(1);
-            let blocks = self.blocks.insert(index.blocks(position, count)?);
-            self.block.extend_from_slice(blocks.next_block()?.unwrap_or_default());
+            blocks.insert(index.blocks_with_case(position, count)?).next_block()?;
         }
-        let range = position..position + self.block.len() as u64;
-        index.restore_case(std::slice::from_ref(&range), &mut self.block)?;
-        let Some(case) = self.archive.case()? else { return Ok(()) };
-        case.restore_in_order(position, &mut self.block, &mut self.case)
+        let block = self.blocks.insert(blocks.expect("it has given a block")).block();
+        if let Some(case) = self.archive.case()? {
+            let cased = self.cased.get_or_insert_default();
+            block.clone_into(cased);
+            case.restore_in_order(position, cased, &mut self.case)?;
+        }
+        self.span = position..position + block.len() as u64;
+        Ok(())
     }
 }

@@ -104,19 +104,47 @@ impl<'a, W: Write> Restorer<'a, W> {
                     let name = self.next_record(&mut records)?.name;
                     self.line(0, &name)?;
                 }
-                Step::Lines { count, width } => {
-                    (0..count).try_for_each(|_| self.line(width, &text))?;
-                }
+                Step::Lines { count, width } => self.lines(count, width, &text)?,
                 Step::Rest { width } => {
                     let width = if width == 0 { u64::MAX } else { width };
-                    while !self.rest.is_empty() {
-                        self.line(width.min(self.rest.end - self.rest.start), &text)?;
-                    }
+                    let length = self.rest.end - self.rest.start;
+                    self.lines(length / width, width, &text)?;
+                    self.lines((length % width).min(1), length % width, &text)?;
                 }
             }
         }
         let is_complete = records.is_empty() && self.rest.is_empty() && self.lacking == 0;
         if is_complete { Ok(()) } else { Err(MISFIT) }
+    }
+
+    /// Writes lines of `width` bases, each with `text` after them.
+    fn lines(&mut self, mut count: u64, width: u64, text: &[u8]) -> Result<(), Error> {
+        while count > 0 {
+            self.line(width, text)?;
+            // All but the last of those that the block has take a shorter way.
+            let size = width + text.len() as u64;
+            let most =
+                (count - 1).min(self.lacking / size).min((self.rest.end - self.rest.start) / width);
+            let mut done = 0;
+            if most > 1 {
+                let ahead = self.text.at(self.rest.start, self.lacking)?;
+                for line in ahead
+                    .chunks_exact(width.min(1 << 30) as usize)
+                    .take((most - 1).min(1 << 30) as usize)
+                {
+                    self.out.write_all(line)?;
+                    match text {
+                        &[byte] => self.out.write_all(&[byte])?,
+                        _ => self.out.write_all(text)?,
+                    }
+                    done += 1;
+                }
+            }
+            (self.rest.start, self.lacking) =
+                (self.rest.start + done * width, self.lacking - done * size);
+            count -= 1 + done;
+        }
+        Ok(())
     }
 
     fn next_record(&mut self, records: &mut Range<u64>) -> Result<Record, Error> {

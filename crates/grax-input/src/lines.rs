@@ -23,6 +23,7 @@ pub struct Lines {
     number: u64,
     /// Whether the last line ended in CR, so that an LF now belongs to it.
     after_cr: bool,
+    is_stream: bool,
 }
 
 impl Lines {
@@ -40,7 +41,20 @@ impl Lines {
             let text = read_utf16(reader).map_err(Error::reading(path))?;
             reader = BufReader::with_capacity(READ_BYTES, Box::new(Cursor::new(text)));
         }
-        Ok(Self { path: path.into(), reader, line: Vec::new(), number: 0, after_cr: false })
+        let is_stream = is_dash(path) || !path.is_file();
+        Ok(Self {
+            path: path.into(),
+            reader,
+            line: Vec::new(),
+            number: 0,
+            after_cr: false,
+            is_stream,
+        })
+    }
+
+    /// Whether a read may wait for whoever writes the lines, as it may unless they are in a file.
+    pub fn is_stream(&self) -> bool {
+        self.is_stream
     }
 
     /// Moves to the next line, if there is one.

@@ -7,7 +7,7 @@ use std::time::Instant;
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
 use grax_input::{Built, Error, InputFormat, Options, Progress, Sort, Warning};
-use layered_index::{DEFAULT_BUILD_MEMORY, Index};
+use layered_index::Index;
 
 use crate::args::{self, Threads};
 use crate::input::{self, is_dash};
@@ -114,7 +114,7 @@ pub(crate) fn summarise(output: &Path, index: &Index, bytes_in: u64, started: In
         "{}: {} in, {} out, {}{}{}, {:.2} s",
         grax_write::output_name(output),
         count(bytes_in, "byte"),
-        count(index.as_bytes().len() as u64, "byte"),
+        count(index.file_size(), "byte"),
         count(index.layers() as u64, "layer"),
         describe_rank(index.ranked_bytes()),
         describe_segments(index),
@@ -132,11 +132,8 @@ fn describe_rank(bytes: Vec<u8>) -> String {
 }
 
 fn describe_segments(index: &Index) -> String {
-    let limit = index.build_options().memory.unwrap_or(DEFAULT_BUILD_MEMORY) >> 20;
     match index.segments() {
         1 => String::new(),
-        count => format!(
-            ", {count} segments (--memory {limit}M was full, so repeats between them cost space)"
-        ),
+        count => format!(", {count} segments"),
     }
 }

@@ -80,6 +80,13 @@ impl<B: AsRef<[u8]>> Book<B> {
 
     /// The page that holds a position of the text.
     pub fn find(&self, position: u64) -> Result<Page, Damaged> {
+        // Pages of letters are all as long as the first, and so need no search.
+        let guess = position.checked_div(self.start(self.pages.min(1))).unwrap_or(0);
+        if let Ok(page) = self.page(guess.min(self.pages as u64) as usize)
+            && page.span.contains(&position)
+        {
+            return Ok(page);
+        }
         let (mut low, mut count) = (0, self.pages);
         while count > 1 {
             let half = count / 2;
@@ -134,14 +141,18 @@ impl<B: AsRef<[u8]>> Book<B> {
         (0..self.pages).map(page).chain([preface]).collect()
     }
 
-    fn checked(&self, place: Range<usize>, span: &Range<u64>) -> Result<&[u8], Damaged> {
+    /// The content at a place, and its checksum.
+    pub(crate) fn stored(&self, place: Range<usize>) -> Option<(&[u8], &[u8; 4])> {
         let fetched = || {
             let after = self.fetched.partition_point(|run| run.0 <= place.start);
             let (start, run) = self.fetched[..after].last()?;
             run.get(place.start - start..place.end.checked_sub(*start)?)
         };
-        let bytes = self.bytes.as_ref().get(place.clone()).or_else(fetched);
-        match bytes.and_then(<[u8]>::split_last_chunk).ok_or(DIRECTORY)? {
+        self.bytes.as_ref().get(place.clone()).or_else(fetched)?.split_last_chunk()
+    }
+
+    fn checked(&self, place: Range<usize>, span: &Range<u64>) -> Result<&[u8], Damaged> {
+        match self.stored(place).ok_or(DIRECTORY)? {
             (content, &sum) if sum == checksum(content, span) => Ok(content),
             _ => Err(Damaged("a page does not match its checksum")),
         }

@@ -19,8 +19,7 @@ Examples:
   grax add genomes.grax S8.fa.gz S9.fa.gz
   grax add logs.grax today/ --exclude '*.tmp'
 
-This takes about as long as building the index's last segment and copying the others, so add many
-files in one go. The index is replaced whole or not at all.")]
+What the index holds is copied, and not compressed again. It is replaced whole or not at all.")]
 pub(crate) struct Args {
     /// A file that `grax build` wrote
     index: PathBuf,

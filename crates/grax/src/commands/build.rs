@@ -47,7 +47,7 @@ pub(crate) struct Args {
     /// Store the layout that queries run on: larger, but never decoded, and shared by processes
     #[arg(long)]
     flat: bool,
-    /// Take at most SIZE of memory; repeats further apart than that allows are missed [default: 2G]
+    /// Take at most SIZE of memory; with less, fewer short repeats are found [default: 2G]
     #[arg(long, value_name = "SIZE", value_parser = args::size)]
     memory: Option<u64>,
     /// Add rank and select for these bytes, such as ACGT, '\n' or all

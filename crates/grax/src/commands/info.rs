@@ -1,10 +1,14 @@
 //! `grax info`.
 
+use std::io::{BufWriter, Write};
+
 use anyhow::Result;
-use grax_archive::Error;
+use grax_archive::{Error, Escaped};
 use serde_json::json;
 
+use crate::archive_file::ArchiveFile;
 use crate::index_file::IndexArgs;
+use crate::output;
 use crate::report::{self, row};
 
 /// Show an index's length, its counts of records, lines and layers, and its size by component
@@ -12,6 +16,7 @@ use crate::report::{self, row};
 #[command(after_help = "\
 Examples:
   grax info history.grax
+  grax info genomes.grax --files
   grax info history.grax --json | jq .length")]
 pub(crate) struct Args {
     #[command(flatten)]
@@ -19,11 +24,17 @@ pub(crate) struct Args {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+    /// Show each input file's size instead, and about what it added to the index
+    #[arg(long)]
+    files: bool,
 }
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
         let file = self.index.open_archive()?;
+        if self.files {
+            return self.print_files(&file);
+        }
         let archive = &file.archive;
         // FASTA would have to be restored to count its lines.
         let lines = match (!archive.has_fasta()).then(|| archive.line_count(None)) {
@@ -31,7 +42,7 @@ impl Args {
             Some(count) => Some(file.check(count)?),
         };
         let index = archive.index();
-        let (bytes, components) = (index.as_bytes().len(), archive.components());
+        let (bytes, components) = (index.file_size(), archive.components());
         if self.json {
             let components = components.iter().map(|c| json!({ "name": c.name, "bytes": c.bytes }));
             return report::json(&json!({
@@ -63,5 +74,23 @@ impl Args {
         rows.splice(3..3, lines.map(|lines| row("lines", lines)));
         rows.extend(components.iter().map(|c| row(format!("  {}", c.name), c.bytes)));
         report::table(&rows)
+    }
+
+    fn print_files(&self, file: &ArchiveFile) -> Result<()> {
+        let inputs = file.check(file.archive.files().collect::<Result<Vec<_>, _>>())?;
+        let rows = inputs.iter().zip(file.check(file.archive.added_bytes())?);
+        if self.json {
+            let rows = rows.map(|(input, added)| {
+                json!({ "name": Escaped(&input.name).to_string(), "size": input.size, "added": added })
+            });
+            return report::json(&json!({ "files": Vec::from_iter(rows) }));
+        }
+        let mut out = BufWriter::new(output::stdout()?);
+        writeln!(out, "file\tsize\tadded")?;
+        for (input, added) in rows {
+            let added = added.map_or("-".into(), |added| added.to_string());
+            writeln!(out, "{}\t{}\t{added}", Escaped(&input.name), input.size)?;
+        }
+        Ok(out.flush()?)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 use std::sync::mpsc::{self, Receiver, Sender};
-use std::{fmt, mem, thread};
+use std::{fmt, mem, slice, thread};
 
 use super::index::Index;
 use crate::error::Error;
@@ -18,7 +18,7 @@ const RELEASE_EVERY: u64 = 32;
 
 /// A range of the text, a block at a time and in bounded memory. See [`Index::blocks`](crate::Index::blocks).
 pub struct Blocks {
-    index: Index,
+    text: Text,
     /// What has not been given out yet, and what has not been asked of a thread yet.
     rest: Range<u64>,
     unasked: Range<u64>,
@@ -26,6 +26,20 @@ pub struct Blocks {
     /// They take the blocks in turn, and end when this is dropped.
     workers: Vec<Worker>,
     given: u64,
+}
+
+#[derive(Clone)]
+struct Text {
+    index: Index,
+    has_case: bool,
+}
+
+impl Text {
+    fn read(&self, start: u64, block: &mut [u8]) -> Result<(), Error> {
+        self.index.extract_into(start, block)?;
+        let range = start..start + block.len() as u64;
+        if self.has_case { self.index.restore_case(slice::from_ref(&range), block) } else { Ok(()) }
+    }
 }
 
 struct Worker {
@@ -44,12 +58,12 @@ fn take_block(index: &Index, range: &mut Range<u64>, buffer: &mut Vec<u8>) -> u6
 }
 
 impl Worker {
-    fn start(index: Index) -> Option<Self> {
+    fn start(text: Text) -> Option<Self> {
         let ((requests, inbox), (outbox, answers)) =
             (mpsc::channel::<(u64, Vec<u8>)>(), mpsc::channel());
         let work = move || {
             inbox.iter().try_for_each(|(start, mut block)| {
-                outbox.send(index.extract_into(start, &mut block).map(|()| block)).ok()
+                outbox.send(text.read(start, &mut block).map(|()| block)).ok()
             })
         };
         thread::Builder::new().spawn(work).ok().map(|_| Self { requests, answers })
@@ -58,15 +72,15 @@ impl Worker {
 
 impl Blocks {
     /// The blocks of a range that the text has.
-    pub(super) fn new(index: Index, range: Range<u64>) -> Self {
-        let mut workers = Vec::new();
+    pub(super) fn new(index: Index, range: Range<u64>, has_case: bool) -> Self {
+        let (text, mut workers) = (Text { index, has_case }, Vec::new());
         if range.end - range.start >= LEAST_FOR_THREADS {
             let cores = thread::available_parallelism().map_or(1, usize::from);
             let threads = if cores > 1 { cores.min(MAX_THREADS) } else { 0 };
-            workers.extend((0..threads).map_while(|_| Worker::start(index.clone())));
+            workers.extend((0..threads).map_while(|_| Worker::start(text.clone())));
         }
         let mut blocks = Self {
-            index,
+            text,
             rest: range.clone(),
             unasked: range,
             block: Vec::new(),
@@ -80,7 +94,7 @@ impl Blocks {
 
     fn ask(&mut self, worker: usize, mut buffer: Vec<u8>) {
         if !self.unasked.is_empty() {
-            let start = take_block(&self.index, &mut self.unasked, &mut buffer);
+            let start = take_block(&self.text.index, &mut self.unasked, &mut buffer);
             // A worker that has ended is noticed when its answer is due.
             self.workers[worker].requests.send((start, buffer)).ok();
         }
@@ -93,8 +107,8 @@ impl Blocks {
         }
         let mut rest = mem::take(&mut self.rest);
         if self.workers.is_empty() {
-            let start = take_block(&self.index, &mut rest, &mut self.block);
-            self.index.extract_into(start, &mut self.block)?;
+            let start = take_block(&self.text.index, &mut rest, &mut self.block);
+            self.text.read(start, &mut self.block)?;
         } else {
             let worker = (self.given % self.workers.len() as u64) as usize;
             let block = self.workers[worker].answers.recv().map_err(std::io::Error::other)??;
@@ -103,9 +117,9 @@ impl Blocks {
             self.ask(worker, used);
         }
         (self.rest, self.given) = (rest, self.given + 1);
-        let is_paged = || self.index.store.volumes.iter().any(|volume| volume.paged.is_some());
+        let is_paged = || self.text.index.store.volumes.iter().any(|volume| volume.paged.is_some());
         if self.given.is_multiple_of(RELEASE_EVERY) && is_paged() {
-            self.index.file.release();
+            self.text.index.file.release();
         }
         Ok(Some(&self.block))
     }

@@ -1,7 +1,7 @@
 //! Queries on pages, which decode only those that they need.
 //!
-//! A query goes down a book at a time, with its pieces of that text in order. So it decodes no
-//! page twice, however small the cache is, and each step fetches its pages together.
+//! A query goes down a book at a time, with its pieces of that text in order. So it decodes
+//! hardly a page twice, however small the cache is, and each step fetches its pages together.
 
 use std::any::Any;
 use std::sync::Arc;
@@ -86,6 +86,7 @@ impl<'a> Cold<'a> {
                 fetched.extend((!self.cache.has(key)).then_some(page));
                 Ok(())
             })?;
+            fetched.sort_unstable_by_key(|page| page.number);
         }
         if !pieces.is_sorted_by_key(|piece| piece.position) {
             self.time += pieces.len() as u64 * time::SORT;
@@ -245,9 +246,9 @@ impl<'a> Cold<'a> {
         let length = letters::page_length(page).map_err(Error::from_page)?;
         // A pass over the text needs no page twice, and so leaves the cache alone.
         let is_pass = visit.pieces.len() == 1 && wanted == length;
-        // Each direct read checks its page anew, so letters that will stay in the cache go there.
+        // Letters that will stay in the cache are faster to read there.
         if !self.caches_letters && !is_pass && !visit.pages.is_far() {
-            let direct = letters::Direct::of(visit.book, page).map_err(Error::from_page)?;
+            let direct = visit.pages.direct(page)?;
             if let Some(direct) = direct.filter(|direct| direct.is_quick_for(visit.pieces.len())) {
                 self.time += time::CHECK_PAGE + wanted as u64 / (2 * time::LETTERS);
                 return fill(&|offset, part| direct.read(offset, part)).map_err(Error::from_page);

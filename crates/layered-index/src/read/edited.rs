@@ -115,7 +115,14 @@ impl Edited {
 
 /// Turns bases into those of the other strand. Other letters stay as they are.
 pub(super) fn reverse(letters: &mut [u8]) {
-    letters.reverse();
+    // Words are turned faster than bytes are.
+    let outer = letters.len() / 16 * 8;
+    let (front, rest) = letters.split_at_mut(outer);
+    let (middle, back) = rest.split_at_mut(rest.len() - outer);
+    for (a, b) in front.as_chunks_mut().0.iter_mut().zip(back.as_chunks_mut().0.iter_mut().rev()) {
+        (*a, *b) = (u64::from_le_bytes(*b).to_be_bytes(), u64::from_le_bytes(*a).to_be_bytes());
+    }
+    middle.reverse();
     for letter in letters {
         let weak = if (*letter == b'A') | (*letter == b'T') { b'A' ^ b'T' } else { 0 };
         let strong = if (*letter == b'C') | (*letter == b'G') { b'C' ^ b'G' } else { 0 };

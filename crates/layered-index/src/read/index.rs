@@ -3,6 +3,7 @@
 use std::fmt;
 use std::io::Write;
 use std::ops::Range;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
@@ -20,6 +21,7 @@ use crate::flat::query::Engine;
 use crate::options::{BuildOptions, Profile, Target};
 
 /// A cold read goes down this many bytes at a time, which bounds the number of its pieces.
+/// Many short ranges take a share of the memory limit, since they then meet in more pages.
 const STRIDE: usize = 1 << 20;
 /// Cold positions are sorted this many at a time.
 const COLD_BATCH: usize = 1 << 16;
@@ -254,8 +256,11 @@ impl Index {
         bytes: &mut [u8],
         work: fn(&Store, Vec<Piece>, &mut [u8]) -> Result<(), Error>,
     ) -> Result<(), Error> {
+        let most = (self.store.limit / 16).min(64 << 20) as usize;
+        let stride =
+            if bytes.len() / STRIDE < ranges.len() / 64 { most.max(STRIDE) } else { STRIDE };
         let (mut ranges, mut rest) = (ranges.iter().filter(|range| !range.is_empty()), 0..0);
-        bytes.chunks_mut(STRIDE).try_for_each(|out| {
+        bytes.chunks_mut(stride).try_for_each(|out| {
             let (mut pieces, mut place) = (Vec::new(), 0);
             while place < out.len() {
                 if rest.is_empty() {
@@ -291,7 +296,13 @@ impl Index {
     /// The `count` bytes from `start` on, a block at a time. A long range is read on all cores.
     pub fn blocks(&self, start: u64, count: u64) -> Result<Blocks, Error> {
         self.check_range(start, count)?;
-        Ok(Blocks::new(self.clone(), start..start + count))
+        Ok(Blocks::new(self.clone(), start..start + count, false))
+    }
+
+    /// As [`Index::blocks`], with [`Index::restore_case`] done on each.
+    pub fn blocks_with_case(&self, start: u64, count: u64) -> Result<Blocks, Error> {
+        self.check_range(start, count)?;
+        Ok(Blocks::new(self.clone(), start..start + count, true))
     }
 
     /// Hands the text to `take` a block at a time, and checks it as far as it has checksums.
@@ -377,6 +388,10 @@ impl Index {
         Self::of(self.store.with(kernel, self.store.limit), self.file)
     }
 }
+
+// A panic in a source leaves nothing half changed: a page is cached whole or not at all.
+impl UnwindSafe for Index {}
+impl RefUnwindSafe for Index {}
 
 impl fmt::Debug for Index {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

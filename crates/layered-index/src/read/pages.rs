@@ -1,8 +1,11 @@
 //! A book in a file, whose bytes may have to be fetched.
 
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock};
 
+use page_codec::letters::Direct;
 use page_codec::{Book, Page};
 use rayon::prelude::*;
 
@@ -18,11 +21,13 @@ pub(crate) struct Pages {
     pub(crate) section: Section,
     /// Read by the first query that needs it, so that damage to it fails no other.
     guide: OnceLock<Book<View>>,
+    /// A bit for each page that has been checked and read where it is stored.
+    checked: OnceLock<Arc<[AtomicU64]>>,
 }
 
 impl Pages {
     pub(crate) fn new(section: &Section) -> Self {
-        Self { section: section.clone(), guide: OnceLock::new() }
+        Self { section: section.clone(), guide: OnceLock::new(), checked: OnceLock::new() }
     }
 
     /// The length of its text.
@@ -79,6 +84,20 @@ impl Pages {
             source.read_many(&mut Vec::from_iter(reads))?;
         }
         Ok(guide.with_fetched(runs))
+    }
+
+    /// A page of letters as it is stored, if its coding allows that. The book must not be far.
+    pub(super) fn direct(&self, page: &Page) -> Result<Option<Direct<'_>>, Error> {
+        let book = self.guide()?;
+        let words = || (0..book.page_count().div_ceil(64)).map(|_| AtomicU64::new(0)).collect();
+        let (word, bit) =
+            (&self.checked.get_or_init(words)[page.number / 64], 1 << (page.number % 64));
+        if word.load(Relaxed) & bit != 0 {
+            return Ok(Direct::again(book, page));
+        }
+        let direct = Direct::of(book, page).map_err(Error::from_page)?;
+        word.fetch_or(bit, Relaxed);
+        Ok(direct)
     }
 
     /// The book with all its pages, and their list.

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use crate::error::Error;
 
+const MANY: usize = 256;
+
 /// A stretch of one text that is not empty, and the place of its letters in a query's answer.
 #[derive(Clone, Copy)]
 pub(crate) struct Piece {
@@ -43,15 +45,30 @@ pub(super) fn rebased(pieces: &[Piece], span: &Range<u64>) -> Vec<Piece> {
     pieces.iter().map(|piece| rebase(piece.within(span))).collect()
 }
 
-/// Shows `visit` each span of a text that `pieces` overlap, once and in order, with those that do.
+/// Shows `visit` each span of a text that `pieces` overlap, with those that do. A few pieces
+/// visit their spans once and in order.
 ///
 /// `find` gives the span of a position, and what it belongs to. The pieces are used up.
 pub(super) fn by_span<T>(
-    mut pieces: &mut [Piece],
+    pieces: &mut [Piece],
     find: impl Fn(u64) -> Result<(Range<u64>, T), Error>,
     mut visit: impl FnMut(&Range<u64>, T, &[Piece]) -> Result<(), Error>,
 ) -> Result<(), Error> {
+    // Threads that all began at the start would each decode every page, at the same time.
+    let any =
+        pieces.first().map_or(0, |piece| piece.position.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32);
+    let pivot = if pieces.len() < MANY { 0 } else { any as usize % pieces.len() };
     pieces.sort_unstable_by_key(|piece| piece.position);
+    let (low, high) = pieces.split_at_mut(pivot);
+    in_order(high, &find, &mut visit)?;
+    in_order(low, &find, &mut visit)
+}
+
+fn in_order<T>(
+    mut pieces: &mut [Piece],
+    find: &impl Fn(u64) -> Result<(Range<u64>, T), Error>,
+    visit: &mut impl FnMut(&Range<u64>, T, &[Piece]) -> Result<(), Error>,
+) -> Result<(), Error> {
     while let Some(first) = pieces.first() {
         let (span, owner) = find(first.position)?;
         let mut done = pieces.iter().take_while(|piece| piece.position < span.end).count();

@@ -6,13 +6,22 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::{PROFILES, build, build_ranked, check, history};
 
-/// Makes both checksums match, as the format page defines them.
+/// The place in the directory, the kind and the place of each section.
+pub(crate) fn sections(file: &[u8]) -> Vec<(usize, u8, std::ops::Range<usize>)> {
+    let word = |at: usize| u64::from_le_bytes(*file[at..].first_chunk().unwrap()) as usize;
+    let rows = (64..file.len() - 63).step_by(64).take(word(16) >> 32);
+    rows.map(|at| (at, file[at], word(at + 16)..word(at + 16).saturating_add(word(at + 24))))
+        .collect()
+}
+
+/// Makes the checksums of the sections and the header match, as the format page defines them.
 pub(crate) fn reseal(file: &mut [u8]) {
-    let count = u32::from_le_bytes(file[20..24].try_into().unwrap()) as usize;
-    let body = (40 + 24 * count).min(file.len());
-    let checksum = xxh3_64(&file[body..]);
-    file[32..40].copy_from_slice(&checksum.to_le_bytes());
-    let checksum = xxh3_64(&file[16..body]);
+    let rows = sections(file);
+    for (row, _, place) in rows.iter().cloned() {
+        let checksum = xxh3_64(file.get(place).unwrap_or_default());
+        file[row + 32..][..8].copy_from_slice(&checksum.to_le_bytes());
+    }
+    let checksum = xxh3_64(&file[16..64 + 64 * rows.len()]);
     file[8..16].copy_from_slice(&checksum.to_le_bytes());
 }
 
@@ -81,8 +90,8 @@ fn foreign_and_newer_files_are_named() {
         Index::from_bytes(file).unwrap_err()
     };
     assert!(matches!(open(|file| file[0] = b'>'), Error::NotAnIndex));
-    assert!(matches!(open(|file| file[16] = 3), Error::NewerVersion(3)));
-    assert!(matches!(open(|file| file[40] = 99), Error::NewerSection(99)));
+    assert!(matches!(open(|file| file[16] = 4), Error::NewerVersion(4)));
+    assert!(matches!(open(|file| file[64] = 99), Error::NewerSection(99)));
     assert!(matches!(Index::from_bytes(Vec::new()), Err(Error::NotAnIndex)));
 }
 

@@ -1,10 +1,12 @@
 //! The index against the plain text, and against bad files.
 
 mod files;
+mod genomes;
 mod pages;
 mod plans;
 mod queries;
 mod rank;
+mod sources;
 mod streams;
 
 use grammar_core::Grammar;

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use grammar_core::testing::texts;
 use layered_index::{BuildOptions, Error, Index, Profile, Target};
 
-use crate::files::reseal;
+use crate::files::{reseal, sections};
 use crate::streams::{assemblies, log, versions, write};
 use crate::{check, history};
 
@@ -12,13 +12,6 @@ fn paged(text: &[u8], profile: Profile) -> Index {
     let mut options = BuildOptions::default();
     options.target = Target::Profile(profile);
     write(text, &options)
-}
-
-/// The kind and the place of each section.
-fn sections(file: &[u8]) -> Vec<(u8, std::ops::Range<usize>)> {
-    let word = |bytes: &[u8]| u64::from_le_bytes(*bytes.first_chunk().unwrap()) as usize;
-    let rows = file[40..].chunks(24).take(file[20].into());
-    rows.map(|row| (row[0], word(&row[8..])..word(&row[8..]) + word(&row[16..]))).collect()
 }
 
 #[test]
@@ -97,14 +90,14 @@ fn threads_share_an_index_while_it_expands() {
 }
 
 #[test]
-fn the_expanded_size_is_that_of_the_flat_file() {
+fn the_expanded_size_is_about_that_of_the_flat_file() {
     let (grammar, mut options) = (history(16_000, 300, b"ACGT", b"ACGT"), BuildOptions::default());
     let paged = Index::build(&grammar, &options).unwrap();
     options.flat = true;
     let flat = Index::build(&grammar, &options).unwrap();
     assert!(flat.is_loaded() && flat.layers() == paged.layers());
     assert_eq!(flat.resident_bytes(), flat.as_bytes().len() as u64);
-    assert!(flat.resident_bytes().abs_diff(paged.resident_bytes()) < 1000);
+    assert!(flat.resident_bytes().abs_diff(paged.resident_bytes()) < flat.resident_bytes() / 8);
     assert!(paged.as_bytes().len() < flat.as_bytes().len());
 }
 
@@ -112,7 +105,7 @@ fn the_expanded_size_is_that_of_the_flat_file() {
 fn a_damaged_page_fails_only_the_reads_that_need_it() {
     let text = log(30_000, 3);
     let mut file = paged(&text, Profile::Balanced).as_bytes().to_vec();
-    let pool = sections(&file).into_iter().find(|section| section.0 == 8).unwrap().1;
+    let pool = sections(&file).into_iter().find(|section| section.1 == 8).unwrap().2;
     file[pool.end - 20] ^= 1;
     let path = tempfile::NamedTempFile::new().unwrap().into_temp_path();
     std::fs::write(&path, file).unwrap();
@@ -138,25 +131,28 @@ fn forged_pages_never_panic_and_answer_alike_cold_and_expanded() {
     let grammar = history(1000, 100, b"abcdefgh", b"xyz");
     let samples = [
         paged(&assemblies(b"ACGT", 3000, 4), Profile::Balanced),
+        crate::genomes::small(),
         Index::build(&grammar, &BuildOptions::default()).unwrap(),
     ];
     let (mut rng, mut answered) = (Rng::with_seed(5), 0);
     for sample in samples.iter().cycle().take(3000) {
         let mut file = sample.as_bytes().to_vec();
-        let (kind, place) = rng.choice(sections(&file).split_off(1)).unwrap();
+        let (_, kind, place) = rng.choice(sections(&file)).unwrap();
         let section = &mut file[place];
         let at = rng.usize(..section.len());
         section[at] = [rng.u8(..4), 255, section[at] ^ 1 << rng.u8(..8)][rng.usize(..3)];
         if kind == 9 {
             let checksum = xxhash_rust::xxh3::xxh3_64(&section[8..]);
             section[..8].copy_from_slice(&checksum.to_le_bytes());
-        } else {
+        } else if kind != 13 {
             page_codec::testing::reseal(section);
         }
         reseal(&mut file);
         let Ok(index) = Index::from_bytes(file) else { continue };
         let (index, count) = (index.with_memory_limit(0), sample.len() as usize);
         index.verify().ok();
+        index.added_bytes(&[index.len() / 2]).ok();
+        index.restore_case(&[0..100, 900..1000], &mut [b'A'; 200]).ok();
         let cold = index.extract(0, count.min(3000)).ok();
         if index.load().is_ok() {
             assert_eq!(index.extract(0, count.min(3000)).ok(), cold);

@@ -44,7 +44,7 @@ pub(crate) fn assemblies(bases: &[u8; 4], length: usize, count: usize) -> Vec<u8
     (0..count).flat_map(copy).collect()
 }
 
-fn limited() -> BuildOptions {
+pub(crate) fn limited() -> BuildOptions {
     let mut options = BuildOptions::default();
     options.memory = Some(LEAST_BUILD_MEMORY);
     options
@@ -92,7 +92,7 @@ fn rank_and_select_count_across_segments() {
 }
 
 #[test]
-fn extending_gives_the_file_of_one_build() {
+fn extending_a_short_text_gives_the_file_of_one_build() {
     let text = log(150_000, 4);
     let mut index = write(b"", &limited());
     for part in text.chunks(1_300_000) {
@@ -123,4 +123,36 @@ fn too_little_memory_is_refused_at_once() {
     let mut options = BuildOptions::default();
     options.memory = Some(LEAST_BUILD_MEMORY - 1);
     assert!(matches!(Writer::new(&options, None), Err(Error::TooLittleMemory(_))));
+}
+
+#[test]
+fn a_repeat_is_found_however_far_back() {
+    let (first, noise) = (log(30_000, 6), texts::random(4 << 20, &Vec::from_iter(0..=255), 1));
+    let mut again = first.clone();
+    again.insert(400_000, b'!');
+    for options in [limited(), BuildOptions::default()] {
+        let text = [&first[..], &noise, &again].concat();
+        let (once, twice) =
+            (write(&text[..text.len() - again.len()], &options), write(&text, &options));
+        assert!(twice.file_size() < once.file_size() + 30_000, "{once:?} {twice:?}");
+        check(&twice, &text);
+        twice.load().unwrap();
+        check(&twice, &text);
+    }
+}
+
+#[test]
+fn extending_a_long_text_copies_what_is_stored() {
+    let text = log(290_000, 7);
+    for rank in [&b""[..], b"\n"] {
+        let mut options = limited();
+        options.rank = rank.to_vec();
+        let first = write(&text[..9 << 20], &options);
+        let mut writer = Writer::extending(&first, &options, None).unwrap();
+        writer.push(&text[9 << 20..]).unwrap();
+        let index = writer.finish(&options).unwrap();
+        check(&index, &text);
+        assert!(index.file_size() < write(&text, &options).file_size() / 100 * 101);
+        assert!(rank.is_empty() || index.rank(b'\n', index.len()).unwrap() == 290_000);
+    }
 }

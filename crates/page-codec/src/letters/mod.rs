@@ -40,8 +40,16 @@ pub struct Direct<'a>(&'a [u8]);
 impl<'a> Direct<'a> {
     /// The page, once it is checked, unless it is one of Zstandard or Deflate.
     pub fn of(book: &'a Book<impl AsRef<[u8]>>, page: &Page) -> Result<Option<Self>, Damaged> {
-        let content = book.content(page)?;
-        Ok((!matches!(content, [ZSTD | DEFLATE, ..])).then_some(Self(content)))
+        book.content(page).map(Self::new)
+    }
+
+    /// As [`Direct::of`], for a page that has passed that before and so is not checked again.
+    pub fn again(book: &'a Book<impl AsRef<[u8]>>, page: &Page) -> Option<Self> {
+        Self::new(book.stored(book.place(page))?.0)
+    }
+
+    fn new(content: &'a [u8]) -> Option<Self> {
+        (!matches!(content, [ZSTD | DEFLATE, ..])).then_some(Self(content))
     }
 
     /// Whether this many reads take less time than decoding the page.

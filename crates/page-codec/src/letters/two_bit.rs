@@ -10,7 +10,8 @@ pub(super) fn alphabet(text: &[u8]) -> Option<[u8; 4]> {
     pairs.for_each(|pair| counts[usize::from(pair[0])] += 1);
     let mut letters: [u8; 256] = std::array::from_fn(|letter| letter as u8);
     letters.sort_by_key(|&letter| std::cmp::Reverse(counts[usize::from(letter)]));
-    let alphabet = *letters.first_chunk()?;
+    let mut alphabet: [u8; 4] = *letters.first_chunk()?;
+    alphabet.sort_unstable();
     let common: usize = alphabet.iter().map(|&letter| counts[usize::from(letter)]).sum();
     (10 * common >= 9 * counts.iter().sum::<usize>()).then_some(alphabet)
 }
@@ -20,6 +21,17 @@ pub(super) fn encode(text: &[u8], alphabet: [u8; 4], out: &mut Vec<u8>) {
     let mut table = [OTHER; 256];
     (0..).zip(alphabet).for_each(|(code, letter)| table[usize::from(letter)] = code);
     let (mut runs, mut codes, mut rest) = (Vec::new(), Vec::with_capacity(text.len() + 3), text);
+    // Without an early exit these are a few vector instructions, and most pages have no runs.
+    let is = |letter: u8| alphabet.map(|own| own == letter);
+    if text.iter().fold(true, |all, &letter| all & is(letter).into_iter().fold(false, |a, b| a | b))
+    {
+        codes.extend(
+            text.iter()
+                .map(|&letter| is(letter).map(u8::from))
+                .map(|[_, b, c, d]| b + 2 * c + 3 * d),
+        );
+        rest = &[];
+    }
     loop {
         let code = |letter: &u8| table[usize::from(*letter)];
         let plain = rest.iter().position(|letter| code(letter) == OTHER).unwrap_or(rest.len());
@@ -62,27 +74,32 @@ pub(super) fn run_bytes(bytes: &[u8]) -> usize {
 
 /// Fills `out` with the coded letters from number `first` on.
 fn unpack(alphabet: &[u8; 4], packed: &[u8], first: usize, out: &mut [u8]) -> Option<()> {
-    static CODES: [[u8; 4]; 256] = {
-        let (mut codes, mut at) = ([[0; 4]; 256], 0);
+    const fn table(alphabet: [u8; 4]) -> [[u8; 4]; 256] {
+        let (mut table, mut at) = ([[0; 4]; 256], 0);
         while at < 1024 {
-            codes[at / 4][at % 4] = (at / 4) as u8 >> (at % 4 * 2) & 3;
+            table[at / 4][at % 4] = alphabet[(at / 4) >> (at % 4 * 2) & 3];
             at += 1;
         }
-        codes
-    };
+        table
+    }
+    static TABLES: [[[u8; 4]; 256]; 2] = [table([0, 1, 2, 3]), table(*b"ACGT")];
+    let table = &TABLES[usize::from(alphabet == b"ACGT")];
     if out.is_empty() {
         return Some(());
     }
     let mut packed = packed.get(first / 4..first.checked_add(out.len())?.div_ceil(4))?;
     let (head, body) = out.split_at_mut((first.wrapping_neg() % 4).min(out.len()));
     if !head.is_empty() {
-        let codes = CODES[usize::from(*packed.split_off_first()?)];
+        let codes = table[usize::from(*packed.split_off_first()?)];
         head.copy_from_slice(&codes[first % 4..][..head.len()]);
     }
     let (fours, tail) = body.as_chunks_mut();
-    fours.iter_mut().zip(packed).for_each(|(four, &byte)| *four = CODES[usize::from(byte)]);
+    fours.iter_mut().zip(packed).for_each(|(four, &byte)| *four = table[usize::from(byte)]);
     if let Some(&byte) = packed.get(fours.len()) {
-        tail.copy_from_slice(&CODES[usize::from(byte)][..tail.len()]);
+        tail.copy_from_slice(&table[usize::from(byte)][..tail.len()]);
+    }
+    if alphabet == b"ACGT" {
+        return Some(());
     }
     // Unlike a look-up, these choices become vector instructions.
     let [a, b, c, d] = *alphabet;

@@ -53,7 +53,7 @@ impl<'p, 'a> BedFiles<'p, 'a> {
     pub(super) fn print(&mut self, path: &Path) -> Result<()> {
         let (mut lines, mut reader) =
             (Lines::open(path)?, BedReader::new(self.printer.sample.clone()));
-        while lines.advance(|| self.printer.out.flush())? {
+        while self.printer.advance(&mut lines)? {
             match reader.read(lines.line()) {
                 Ok(Some(feature)) => {
                     self.warn_of_ignored(&feature, &lines);
@@ -131,9 +131,9 @@ impl<'p, 'a> BedFiles<'p, 'a> {
         }
         if self.options.tab {
             title.push(b'\t');
-            printer.out.write_all(title)?;
+            printer.text(title)?;
         } else {
-            printer.out.header(&[title])?;
+            printer.header(&[title])?;
         }
         printer.bases(&parts, self.options.stranded && feature.strand == b"-")
     }

@@ -10,6 +10,7 @@ use std::path::PathBuf;
 use std::slice;
 
 use anyhow::{Result, ensure};
+use grax_archive::Queue;
 
 use self::bed::{BedFiles, Bedtools};
 use self::printer::{Printer, Wrap};
@@ -71,7 +72,7 @@ pub(crate) struct Args {
     /// Go on after a region that cannot be found
     #[arg(short, long = "continue")]
     continues: bool,
-    /// Accepted for samtools' sake; one thread does the work
+    /// Accepted for samtools' sake; all cores do the work
     #[arg(short = '@', long, value_name = "N", allow_negative_numbers = true)]
     threads: Option<i64>,
     #[command(flatten)]
@@ -114,20 +115,25 @@ impl Args {
             file: &file,
             sample: only.as_ref().map_or(file.archive.whole(), |only| file.archive.sample(only)),
             only,
+            queue: Queue::new(&file.archive),
             out,
             wrap,
             reverse_complement: self.reverse_complement,
             mark: &self.mark_strand[usize::from(self.reverse_complement)],
             continues: self.continues,
         };
-        // After an error, dropping the buffer still writes the regions before it.
-        self.region_file.iter().try_for_each(|path| printer.region_file(path))?;
-        let mut beds = BedFiles::new(&mut printer, self.bedtools);
-        self.bed.iter().try_for_each(|path| beds.print(path))?;
-        for text in self.regions.iter().map(input::bytes_of) {
-            printer.print(text, printer.sample.region(text), None)?;
-        }
+        // After an error, the regions before it are still written.
+        let printed = self.print(&mut printer);
+        printer.drain().and(printed)?;
         printer.out.commit()
+    }
+
+    fn print(&self, printer: &mut Printer) -> Result<()> {
+        self.region_file.iter().try_for_each(|path| printer.region_file(path))?;
+        let mut beds = BedFiles::new(printer, self.bedtools);
+        self.bed.iter().try_for_each(|path| beds.print(path))?;
+        let mut regions = self.regions.iter().map(input::bytes_of);
+        regions.try_for_each(|text| printer.print(text, printer.sample.region(text), None))
     }
 }
 

@@ -1,12 +1,12 @@
 //! Regions as samtools prints them.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::num::NonZeroUsize;
 use std::path::Path;
 use std::slice;
 
 use anyhow::{Result, ensure};
-use grax_archive::{Cut, Error, Escaped, InputFile, LineLengths, Region, Sample, Style};
+use grax_archive::{Cut, Error, Escaped, InputFile, LineLengths, Queue, Region, Sample, Style};
 use grax_input::Lines;
 
 use super::sink::Sink;
@@ -31,6 +31,7 @@ pub(super) struct Printer<'a> {
     /// Where names are looked up, and the input file that this is, if it is only one.
     pub(super) sample: Sample<'a>,
     pub(super) only: Option<InputFile>,
+    pub(super) queue: Queue<'a>,
     pub(super) out: Sink,
     pub(super) wrap: Wrap,
     pub(super) reverse_complement: bool,
@@ -41,12 +42,39 @@ pub(super) struct Printer<'a> {
 impl Printer<'_> {
     pub(super) fn region_file(&mut self, path: &Path) -> Result<()> {
         let mut lines = Lines::open(path)?;
-        while lines.advance(|| self.out.flush())? {
+        while self.advance(&mut lines)? {
             if let Some((title, region)) = self.sample.listed_region(lines.line()) {
                 self.print(title, region, Some(&lines))?;
             }
         }
         Ok(())
+    }
+
+    /// Moves to the next line. Whoever writes the lines may be waiting for the answers so far.
+    pub(super) fn advance(&mut self, lines: &mut Lines) -> Result<bool> {
+        let (is_stream, mut drained) = (lines.is_stream(), Ok(()));
+        let has_more = lines.advance(|| {
+            if !is_stream {
+                return Ok(());
+            }
+            drained = self.drain();
+            if drained.is_ok() { self.out.flush() } else { Err(io::ErrorKind::Other.into()) }
+        });
+        drained.and_then(|()| Ok(has_more?))
+    }
+
+    pub(super) fn drain(&mut self) -> Result<()> {
+        self.file.check(self.queue.drain(&mut self.out))
+    }
+
+    pub(super) fn text(&mut self, text: &[u8]) -> Result<()> {
+        self.file.check(self.queue.push_text(text, &mut self.out))
+    }
+
+    /// Prints the header line that has these parts.
+    pub(super) fn header(&mut self, parts: &[&[u8]]) -> Result<()> {
+        self.out.name(parts);
+        [&b">"[..]].iter().chain(parts).chain([&&b"\n"[..]]).try_for_each(|part| self.text(part))
     }
 
     /// Like samtools, this prints the header even of a region that was not found.
@@ -56,7 +84,7 @@ impl Printer<'_> {
         region: Result<Region, Error>,
         source: Option<&Lines>,
     ) -> Result<()> {
-        self.out.header(&[title, self.mark.as_bytes()])?;
+        self.header(&[title, self.mark.as_bytes()])?;
         match region {
             Ok(region) => {
                 if let Some(fault) = shortfall(&region) {
@@ -79,8 +107,8 @@ impl Printer<'_> {
             }
         };
         let length = parts.iter().fold(0, |sum: u64, part| sum.saturating_add(part.length));
-        self.out.announce(length, style.line_length)?;
-        self.file.check(self.file.archive.write_spliced(parts, style, &mut self.out))
+        self.out.announce(self.queue.position(), length, style.line_length)?;
+        self.file.check(self.queue.push_spliced(parts, style, &mut self.out))
     }
 
     /// Fails, or with `-c` only warns, of a region that cannot be found.

@@ -14,8 +14,6 @@ const BLOCK_BYTES: usize = 0xff00;
 
 pub(super) struct Sink {
     out: BufWriter<Encoder>,
-    /// The bytes so far, before compression.
-    written: u64,
     /// The name in the last header.
     name: Vec<u8>,
     fai: Option<BufWriter<Writer>>,
@@ -51,26 +49,28 @@ impl Sink {
         };
         let fai = fai.map(Output::begin).transpose()?.map(BufWriter::new);
         let out = BufWriter::with_capacity(1 << 16, encoder);
-        Ok(Self { out, written: 0, name: Vec::new(), fai, gzi })
+        Ok(Self { out, name: Vec::new(), fai, gzi })
     }
 
-    /// Writes the header line that has these parts.
-    pub(super) fn header(&mut self, parts: &[&[u8]]) -> io::Result<()> {
+    /// Notes the text of the next header.
+    pub(super) fn name(&mut self, parts: &[&[u8]]) {
         if self.fai.is_some() {
             let text = parts.iter().copied().flatten().copied();
             self.name = text.take_while(|byte| !byte.is_ascii_whitespace()).collect();
         }
-        self.write_all(b">")?;
-        parts.iter().try_for_each(|part| self.write_all(part))?;
-        self.write_all(b"\n")
     }
 
-    /// Enters the bases that are about to follow the header into the index.
-    pub(super) fn announce(&mut self, length: u64, line_length: NonZeroUsize) -> io::Result<()> {
+    /// Enters the bases that follow that header, at `offset` before compression, into the index.
+    pub(super) fn announce(
+        &mut self,
+        offset: u64,
+        length: u64,
+        line_length: NonZeroUsize,
+    ) -> io::Result<()> {
         let Some(fai) = &mut self.fai else { return Ok(()) };
         let width = length.min(line_length.get() as u64);
         fai.write_all(&self.name)?;
-        writeln!(fai, "\t{length}\t{}\t{width}\t{}", self.written, width.saturating_add(1))
+        writeln!(fai, "\t{length}\t{offset}\t{width}\t{}", width.saturating_add(1))
     }
 
     pub(super) fn commit(self) -> Result<()> {
@@ -96,9 +96,7 @@ impl Sink {
 
 impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.out.write_all(bytes)?;
-        self.written += bytes.len() as u64;
-        Ok(bytes.len())
+        self.out.write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
