@@ -1,7 +1,5 @@
 //! The parts against the plain text.
 
-use std::collections::HashSet;
-
 use fastrand::Rng;
 use genome_parse::{Aligner, Part};
 use page_codec::edits::STRAND;
@@ -22,7 +20,7 @@ fn varied(rng: &mut Rng, mut text: &[u8], spacing: usize) -> Vec<u8> {
         let indel = rng.usize(1..12).min(part.len());
         match rng.u8(..6) {
             0 => out.extend(&part[indel..]),
-            1 => out.extend([part, &part[part.len() - indel..]].concat()),
+            1 => out.extend([&part[..indel], part].concat()),
             _ => out.extend([&bases(rng, 1), &part[1..]].concat()),
         }
     }
@@ -95,10 +93,7 @@ fn a_variant_has_the_same_parts_on_both_strands() {
     parse.align(&genome, &[0]);
     let sample = varied(&mut rng, &genome, 300);
     let (own, other) = (parse.align(&sample, &[0]), parse.align(&flipped(&sample), &[0]));
-    let other = HashSet::<Part>::from_iter(other.into_iter().map(Part::mirrored));
-    // Two variants side by side can be told in several ways, and each strand may choose its own.
-    let unlike = own.iter().filter(|part| !other.contains(part)).count();
-    assert!(unlike < own.len() / 100, "{unlike} of {}", own.len());
+    assert!(other.iter().rev().map(|part| part.mirrored()).eq(own.iter().copied()));
     assert!(own.len() < 2 * 200_000 / 300 && parse.1 == genome);
 }
 

@@ -10,6 +10,8 @@ pub(super) struct Group {
     pub(super) letters: Vec<u8>,
     /// Where sequences start.
     starts: Vec<u64>,
+    /// How many of those the caller has told.
+    pub(super) sequences: usize,
     /// Where the case changes, at first to lower.
     toggles: Vec<u64>,
 }
@@ -46,6 +48,7 @@ impl Group {
 
     pub(super) fn start_sequence(&mut self) {
         let position = self.letters.len() as u64;
+        self.sequences += 1;
         self.starts.extend((self.starts.last() != Some(&position)).then_some(position));
     }
 
@@ -104,6 +107,7 @@ impl Group {
         let (is_lower, is_start) =
             (self.is_lower(), self.starts.last() == Some(&(self.letters.len() as u64)));
         self.letters.clear();
+        self.sequences = 0;
         self.starts = Vec::from_iter(is_start.then_some(0));
         self.toggles = Vec::from_iter(is_lower.then_some(0));
     }

@@ -83,7 +83,7 @@ impl Pipeline {
         let (letters, has_pool) = (&group.letters[..], self.bases.aligner.pool_length() > 0);
         let has_profile = self.profile().is_some();
         let route = || match has_profile {
-            true => self.router.split(letters, has_pool),
+            true => self.router.split(group, has_pool),
             false => vec![(0..letters.len(), false)],
         };
         let (stretches, ()) = rayon::join(route, || self.summer.update(letters));

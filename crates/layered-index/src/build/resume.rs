@@ -18,7 +18,7 @@ use crate::read::piece::Piece;
 use crate::read::store::{Segment, Store};
 use crate::read::volume::{Volume, read_pool};
 
-/// A shorter text is built anew in an instant.
+/// A shorter text is built anew in an instant, unless that would lose where its sequences start.
 const LEAST_TEXT: u64 = 8 << 20;
 /// A last volume of bytes up to this size and length is drafted again. More text would gain much
 /// from its short repeats, and it takes a few seconds at most.
@@ -32,8 +32,10 @@ impl Pipeline {
         let [(_, Checksum::Summed(sum))] = index.file.contents.checksums[..] else {
             return Ok(false);
         };
+        let has_bases =
+            index.store.volumes.first().is_some_and(|first| first.span.start < FIRST_BYTE);
         if index.format() < VERSION
-            || index.len() <= LEAST_TEXT
+            || index.len() <= LEAST_TEXT && !has_bases
             || !self.options.stores_like(&index.build_options())
         {
             return Ok(false);

@@ -5,6 +5,8 @@ use std::ops::Range;
 use greedy_parse::{Complement, repeated_share};
 use rayon::prelude::*;
 
+use super::group::Group;
+
 const BLOCK: usize = 4 << 10;
 /// The most other letters, and runs of N, in a block of bases. Each costs an edit.
 const MOST_ODD: usize = 32;
@@ -32,13 +34,15 @@ pub(super) struct Router {
 
 impl Router {
     /// The stretches of a group in order, each with whether it is for the aligner.
-    pub(super) fn split(&mut self, letters: &[u8], has_pool: bool) -> Vec<(Range<usize>, bool)> {
+    pub(super) fn split(&mut self, group: &Group, has_pool: bool) -> Vec<(Range<usize>, bool)> {
+        let letters = &group.letters;
         let kinds: Vec<bool> = letters.par_chunks(BLOCK).with_min_len(64).map(is_bases).collect();
         let (mut stretches, mut start, mut has_pool) =
             (Vec::<(Range<usize>, bool)>::new(), 0, has_pool);
         for alike in kinds.chunk_by(|a, b| a == b) {
             let end = letters.len().min(start + alike.len() * BLOCK);
-            let aligns = alike[0] && (has_pool || self.starts_pool(&letters[start..end]));
+            let aligns = alike[0]
+                && (has_pool || self.starts_pool(&letters[start..end], group.sequences > 1));
             match stretches.last_mut() {
                 Some((last, kind)) if *kind == aligns => last.end = end,
                 _ => stretches.push((start..end, aligns)),
@@ -48,10 +52,13 @@ impl Router {
         stretches
     }
 
-    /// Thousands of tiny genomes that differ little are like a history, which a grammar serves best.
-    fn starts_pool(&mut self, bases: &[u8]) -> bool {
+    /// Thousands of tiny genomes can only be aligned if they `are_apart`. Run together they are like
+    /// a history, which a grammar serves best.
+    fn starts_pool(&mut self, bases: &[u8], are_apart: bool) -> bool {
         if bases.len() < LEAST_BASES {
             return false;
+        } else if are_apart && !self.drafts_bases {
+            return true;
         }
         let share = repeated_share(bases, 32, Complement::of_nucleotides(b"ACGT").as_ref());
         // A run of N repeats too, but says nothing of what follows it.
