@@ -1,8 +1,8 @@
 //! Index files with matching checksums: no query fails hard, and verified ones agree.
 #![no_main]
 
-use grax_fuzz::{SHORT_TEXT, open_forged};
-use layered_index::Kernel;
+use grax_fuzz::{SHORT_TEXT, forged, open_forged};
+use layered_index::{Index, Kernel};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some(index) = open_forged(bytes) else { return };
@@ -11,6 +11,14 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let count = index.len().min(300);
     // Without a cache, some pages are read as they are stored.
     let first = index.clone().with_memory_limit(0).extract(0, count as usize).ok();
+    let far = forged(bytes).and_then(|file| Index::from_source(file).ok());
+    assert!(!is_sound || far.is_none_or(|far| far.extract(0, count as usize).ok() == first));
+    let ranges = [0..count, index.len() - count..index.len()];
+    let cased = index.restore_case(&ranges, &mut vec![b'A'; 2 * count as usize]);
+    assert!(!is_sound || (cased.is_ok() && index.case_start().is_ok()));
+    if index.len() <= SHORT_TEXT {
+        index.added_bytes(&[count, index.len()]).ok();
+    }
     // A valid file may expand to more than the fuzzer allows.
     if index.resident_bytes() <= 1 << 20 && index.load().is_ok() {
         assert!(!is_sound || first == index.extract(0, count as usize).ok());

@@ -7,36 +7,51 @@ use layered_index::{BuildOptions, Index};
 use xxhash_rust::xxh3::xxh3_64;
 
 /// Texts up to this length are read whole. A valid file may describe one that takes years to read.
-pub const SHORT_TEXT: u64 = 1 << 16;
+pub const SHORT_TEXT: u64 = 1 << 20;
 
-/// Opens `bytes` as an index after making its size and checksums match, as a forger would.
-pub fn open_forged(bytes: &[u8]) -> Option<Index> {
-    let mut file = bytes.to_vec();
-    let sections = u32::from_le_bytes(*file.get(20..40)?.first_chunk()?) as usize;
-    let body = (40 + 24 * sections).min(file.len());
-    reseal_sections(&mut file, body);
-    file[24..32].copy_from_slice(&(bytes.len() as u64).to_le_bytes());
-    let checksum = xxh3_64(&file[body..]);
-    file[32..40].copy_from_slice(&checksum.to_le_bytes());
-    let checksum = xxh3_64(&file[16..body]);
-    file[8..16].copy_from_slice(&checksum.to_le_bytes());
-    Index::from_bytes(file).ok()
+fn word(file: &[u8], at: usize) -> usize {
+    file.get(at..)
+        .and_then(<[u8]>::first_chunk)
+        .map_or(0, |&word| u64::from_le_bytes(word) as usize)
 }
 
-/// Mends the checksums of pages and of the expansion section, in a file whose table ends at `body`.
-fn reseal_sections(file: &mut [u8], body: usize) {
-    let table = file[40..body].to_vec();
-    for row in table.as_chunks::<8>().0.as_chunks::<3>().0 {
-        let [kind, offset, size] = row.map(|word| u64::from_le_bytes(word) as usize);
-        match (kind as u32, file.get_mut(offset..offset.saturating_add(size))) {
-            (7 | 8, Some(book)) => page_codec::testing::reseal(book),
-            (9, Some(section)) if size >= 8 => {
-                let checksum = xxh3_64(&section[8..]);
-                section[..8].copy_from_slice(&checksum.to_le_bytes());
-            }
+fn put(file: &mut [u8], at: usize, value: u64) {
+    file[at..at + 8].copy_from_slice(&value.to_le_bytes());
+}
+
+/// The file with its size and its checksums made to match, as a forger would.
+pub fn forged(bytes: &[u8]) -> Option<Vec<u8>> {
+    let mut file = bytes.get(..64).map(|_| bytes.to_vec())?;
+    let is_old = file[16] < 3;
+    let (first, row, place) = if is_old { (40, 24, 8) } else { (64, 64, 16) };
+    let body = (first + row * (word(&file, 16) >> 32)).min(file.len());
+    for at in (first..=body - row).step_by(row) {
+        let (kind, offset) = (word(&file, at) as u32, word(&file, at + place));
+        let end = offset.saturating_add(word(&file, at + place + 8));
+        let Some(section) = file.get_mut(offset..end) else { continue };
+        match kind {
+            7 | 8 | 14..=18 => page_codec::testing::reseal(section),
+            9 if section.len() >= 8 => put(section, 0, xxh3_64(&section[8..])),
             _ => {}
         }
+        if !is_old {
+            let checksum = xxh3_64(section);
+            put(&mut file, at + 32, checksum);
+        }
     }
+    put(&mut file, 24, bytes.len() as u64);
+    if is_old {
+        let checksum = xxh3_64(&file[body..]);
+        put(&mut file, 32, checksum);
+    }
+    let checksum = xxh3_64(&file[16..body]);
+    put(&mut file, 8, checksum);
+    Some(file)
+}
+
+/// Opens `bytes` as a [`forged`] index.
+pub fn open_forged(bytes: &[u8]) -> Option<Index> {
+    Index::from_bytes(forged(bytes)?).ok()
 }
 
 /// The archive of one FASTA file.

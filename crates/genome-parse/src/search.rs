@@ -2,6 +2,7 @@
 //!
 //! Scores count bases that need not be stored, less what the edits cost in that measure.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use page_codec::edits::mirror;
@@ -24,6 +25,10 @@ const PATIENCE: u64 = 96;
 /// If the last few matches together are shorter than this, they may be in the wrong copy.
 const DENSE: (usize, u64) = (3, 400);
 const MOST_NOVELTY: u64 = 4096;
+/// Scoring may pass one edit for so many bases of the text, and a few more. After that it looks
+/// only a little ahead, or a satellite, which matches everywhere, would take ten times as long.
+const EFFORT: (u64, u64) = (96, 1024);
+const SHORT_HORIZON: u64 = 64;
 
 pub(crate) struct Search<'a> {
     pair: &'a Pair<'a>,
@@ -37,6 +42,8 @@ pub(crate) struct Search<'a> {
     anchors: Vec<Anchor>,
     /// The diagonals that were scored for this break.
     tried: Vec<u64>,
+    /// The edits that scoring has passed.
+    effort: Cell<u64>,
 }
 
 impl<'a> Search<'a> {
@@ -48,8 +55,9 @@ impl<'a> Search<'a> {
         range: Range<u64>,
     ) -> Vec<Match> {
         let novelty = ((range.end - range.start) / 16).min(MOST_NOVELTY / 4);
-        let (matches, anchors, tried) = Default::default();
-        let mut search = Self { pair, text, table, range, matches, novelty, anchors, tried };
+        let (matches, anchors, tried, effort) = Default::default();
+        let mut search =
+            Self { pair, text, table, range, matches, novelty, anchors, tried, effort };
         while let Some(spot) = search.seek() {
             search.follow(spot);
         }
@@ -58,6 +66,10 @@ impl<'a> Search<'a> {
 
     fn done(&self) -> u64 {
         self.matches.last().map_or(self.range.start, |last| last.end().at)
+    }
+
+    fn is_tired(&self, at: u64) -> bool {
+        self.effort.get() > (at - self.range.start) / EFFORT.0 + EFFORT.1
     }
 
     /// The first place after the last match that is worth going to.
@@ -124,11 +136,14 @@ impl<'a> Search<'a> {
     /// The score of the best start of the walk from `spot`.
     fn score(&self, spot: Spot, end: u64, edit: i64) -> i64 {
         let (mut score, mut best) = (edit, 0);
+        let horizon =
+            if self.is_tired(spot.at.min(mirror(spot.at))) { SHORT_HORIZON } else { HORIZON };
         // Exact matches are quick to follow, and tell long repeats apart.
         for found in self.pair.walk(spot, end.min(spot.at + 4 * HORIZON)) {
             score += found.length as i64 - edit;
             best = best.max(score);
-            if score < best - 8 * edit || found.end().at >= spot.at + HORIZON {
+            self.effort.set(self.effort.get() + 1);
+            if score < best - 8 * edit || found.end().at >= spot.at + horizon {
                 break;
             }
         }
@@ -149,7 +164,11 @@ impl<'a> Search<'a> {
             let end = found.end();
             let recent = self.matches.len().checked_sub(DENSE.0).map(|first| self.matches[first]);
             let is_dense = recent.is_some_and(|first| end.at - first.from.at < DENSE.1);
-            let rival = if is_dense && end.at >= calm { self.rival(end, &mut calm) } else { None };
+            let rival = if is_dense && end.at >= calm && !self.is_tired(end.at) {
+                self.rival(end, &mut calm)
+            } else {
+                None
+            };
             is_new = rival.is_some();
             let Some(next) = rival.or_else(|| self.pair.hop(end, self.range.end)) else { break };
             spot = next;

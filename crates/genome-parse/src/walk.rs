@@ -8,6 +8,8 @@ use crate::bases::{LOW_BITS, Strands, WORD};
 
 /// The longest indel that a walk steps over.
 const LONGEST_INDEL: u64 = 24;
+/// A bit for each length of one.
+const INDELS: u64 = LOW_BITS >> (2 * (WORD - LONGEST_INDEL)) << 2;
 /// The bases that must agree after a substitution, and after an indel.
 const AFTER_SUBSTITUTION: u64 = 8;
 const AFTER_INDEL: u64 = 12;
@@ -49,6 +51,14 @@ impl Match {
     pub(crate) fn mirrored(self) -> Self {
         Self { from: self.end().mirrored(), ..self }
     }
+}
+
+/// A bit for each of the first places of `bases` that has the first few of `word`.
+#[inline]
+fn places_of(word: u64, bases: u128) -> u64 {
+    let unlike = |at: u32| (bases >> (2 * at)) as u64 ^ (word >> (2 * at) & 3) * LOW_BITS;
+    let bits = (0..5).fold(0, |bits, at| bits | unlike(at));
+    !(bits | bits >> 1) & LOW_BITS
 }
 
 pub(crate) struct Pair<'a> {
@@ -103,7 +113,10 @@ impl Pair<'_> {
             let text = wide(own, self.text.word(from.at + WORD));
             let pool = wide(other, self.pool.word(from.head + WORD));
             let are_alike = |a: u128, b: u64| (a as u64 ^ b) << (64 - 2 * AFTER_INDEL) == 0;
-            for indel in 1..=LONGEST_INDEL {
+            let mut indels = (places_of(other, text) | places_of(own, pool)) & INDELS;
+            while indels != 0 {
+                let indel = u64::from(indels.trailing_zeros() / 2);
+                indels &= indels - 1;
                 let insertion = Spot { at: from.at + indel, ..from };
                 let deletion = Spot { head: from.head + indel, ..from };
                 for (to, shifted, word) in [(insertion, text, other), (deletion, pool, own)] {

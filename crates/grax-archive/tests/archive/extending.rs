@@ -59,15 +59,22 @@ fn adding_one_file_at_a_time_gives_the_archive_of_one_build() {
 }
 
 #[test]
-fn format_1_is_extended_into_the_current_format() {
-    let (fasta, notes, more) = (read("genomes.fa"), read("notes.txt"), b">new\nacGT\n".to_vec());
-    for (name, earlier) in
-        [("v1-archive.grax", [&fasta[..], &notes].concat()), ("v1-text.grax", notes)]
-    {
-        let old = open(name);
+fn earlier_formats_are_extended_into_the_current_one() {
+    let more = b">new\nacGT\n".to_vec();
+    for name in [
+        "v1-archive",
+        "v1-text",
+        "v2-archive",
+        "v2-strands",
+        "v2-segments",
+        "v2-tree",
+        "v3-genomes",
+    ] {
+        let old = open(&format!("{name}.grax"));
+        let earlier = input(&old);
         let new = extend(&old, &[("new.fa", more.clone())]);
         new.verify().unwrap();
-        assert_eq!((new.index().format(), input(&new)), (2, [earlier, more.clone()].concat()));
+        assert_eq!((new.index().format(), input(&new)), (3, [earlier, more.clone()].concat()));
         assert_eq!(new.index().ranked_bytes(), old.index().ranked_bytes());
     }
 }

@@ -25,7 +25,8 @@ fn kinds(version: u8, names: &[&str]) -> Vec<u16> {
     let mut kinds = Vec::new();
     for file in names.iter().map(|name| read(&format!("v{version}-{name}.grax"))) {
         assert_eq!(file[16..20], [version, 0, 0, 0]);
-        let rows = file[40..].chunks(24).take(file[20].into());
+        let (first, size) = if version < 3 { (40, 24) } else { (64, 64) };
+        let rows = file[first..].chunks(size).take(file[20].into());
         kinds.extend(rows.map(|row| u16::from_le_bytes([row[0], row[1]])));
     }
     kinds.sort();
@@ -65,13 +66,19 @@ fn each_version_uses_every_kind_of_section() {
         kinds(2, &["archive", "runs", "segments", "tree"]),
         [1, 2, 3, 4, 7, 8, 9, 10, 12, 256, 257, 258, 259, 270, 271]
     );
+    assert_eq!(
+        kinds(3, &["archive", "runs", "genomes", "far"]),
+        [2, 3, 4, 7, 8, 9, 12, 13, 14, 15, 16, 17, 18, 256, 257, 258, 259, 270, 271]
+    );
 }
 
-/// From `grax build genomes.fa notes.txt --layers 2 --rank 'ANx#'`.
+/// From `grax build genomes.fa notes.txt --layers 2 --rank 'ANx#'`. That of format 3 is
+/// the one of format 2 after `grax add` of an empty folder.
 #[test]
 fn flat_archives_give_their_records_and_counts() {
     check_genomes(&open("v1-archive.grax"));
     check_genomes(&open("v2-archive.grax"));
+    check_genomes(&open("v3-archive.grax"));
 }
 
 fn check_genomes(archive: &Archive) {
@@ -104,7 +111,7 @@ fn check_genomes(archive: &Archive) {
 /// From `grax build --grammar runs.slg --profile small --rank b`.
 #[test]
 fn compact_layers_reach_two_to_the_sixty() {
-    for archive in ["v1-runs.grax", "v2-runs.grax"].map(open) {
+    for archive in ["v1-runs.grax", "v2-runs.grax", "v3-runs.grax"].map(open) {
         assert_eq!(archive.index().extract((1 << 60) - 3, 4).unwrap(), b"aabz");
         assert_eq!(archive.index().rank(b'b', 1 << 60).unwrap(), 1 << 40);
         assert_eq!(archive.index().select(b'b', 5).unwrap(), (6 << 20) - 1);
@@ -170,4 +177,36 @@ fn a_folder_keeps_its_modes_and_links() {
     assert_eq!(folders, [(&b"tree"[..], Some(0o750)), (b"tree/empty", Some(0o700))]);
     let links = Vec::from_iter(tree.links().iter().map(|link| (&link.name[..], &link.target[..])));
     assert_eq!(links, [(&b"tree/latest"[..], &b"history.txt"[..])]);
+}
+
+/// Twelve soft-masked samples on both strands, which have three sets of variants between them.
+#[test]
+fn samples_come_back_with_their_case() {
+    let (genome, mut fasta) = (noise(66_000, b"ACGT", 5), Vec::new());
+    for sample in 0..12 {
+        let base = |at: usize| match (at + sample % 3 * 41) % 127 {
+            _ if sample == 5 && at / 1000 == 9 => b'N',
+            0 => b'C',
+            _ => genome[at],
+        };
+        let mut bases =
+            Vec::from_iter((0..genome.len()).filter(|at| at % 9000 > sample).map(|at| {
+                let is_lower = sample != 7 && (at + sample / 11) / 300 % 3 == 0;
+                if is_lower { base(at).to_ascii_lowercase() } else { base(at) }
+            }));
+        if sample % 2 == 1 {
+            grax_archive::reverse_complement(&mut bases);
+        }
+        fasta.extend([format!(">s{sample}\n").as_bytes(), &bases, b"\n"].concat());
+    }
+    open_paged("v3-genomes.grax", &fasta);
+}
+
+/// From `grax build log --memory 32M`. The second segment copies from the first one's volume.
+#[test]
+fn a_far_copy_comes_back() {
+    let entry = |number| format!("{} {number}\n", "served ".repeat(14));
+    let log = String::from_iter((0..11_000).chain(500..4000).map(entry));
+    let archive = open_paged("v3-far.grax", log.as_bytes());
+    assert_eq!((archive.index().segments(), line(&archive, 14_000)), (2, entry(3500)));
 }

@@ -6,9 +6,11 @@ use genome_parse::Aligner;
 use page_codec::edits::Part;
 use rayon::prelude::*;
 
+use super::Made;
 use super::group::Stretch;
 use super::output::Output;
 use super::stored::store;
+use super::task::{Task, Workers};
 use super::toggles::Toggles;
 use crate::container::kind;
 use crate::error::Error;
@@ -22,8 +24,10 @@ pub(super) struct Bases {
     pub(super) aligner: Aligner,
     /// The case that they had when they were first seen.
     pub(super) case: Toggles,
-    /// How many are in volumes.
+    /// How many are in volumes that are written.
     pub(super) stored: u64,
+    /// The volume after those: its number, its length and its sections.
+    begun: Option<(usize, u64, Task<Result<Made, Error>>)>,
     /// The length of a volume, and the memory for making one.
     pub(super) volume: u64,
     room: u64,
@@ -37,6 +41,7 @@ impl Bases {
             aligner: Aligner::new(held),
             case: Toggles::default(),
             stored: 0,
+            begun: None,
             volume,
             room: scratch,
         }
@@ -48,7 +53,7 @@ impl Bases {
     }
 
     pub(super) fn memory(&self) -> u64 {
-        self.aligner.memory() + 2 * self.case.count()
+        self.aligner.memory() + 2 * self.case.count() + self.begun.as_ref().map_or(0, |_| self.room)
     }
 
     pub(super) fn align(&mut self, text: &Stretch, output: &Output) -> Result<Vec<Part>, Error> {
@@ -62,34 +67,40 @@ impl Bases {
         failure.into_inner().map_or(Ok(parts), Err)
     }
 
-    /// Writes the volumes that are full, and at the end the last one.
-    pub(super) fn store(
+    /// Begins each volume that is full, and at the end the last one. Each waits for the one before.
+    pub(super) fn begin_volumes(
         &mut self,
         output: &mut Output,
+        workers: &mut Workers,
         profile: Profile,
         is_end: bool,
     ) -> Result<(), Error> {
         const PART: usize = 1 << 20;
-        while let length @ 1.. = (self.aligner.pool_length() - self.stored).min(self.volume)
+        while let start = self.stored + self.begun.as_ref().map_or(0, |begun| begun.1)
+            && let length @ 1.. = (self.aligner.pool_length() - start).min(self.volume)
             && (is_end || length == self.volume)
         {
-            let (start, mut pool) = (self.stored, vec![0; length as usize]);
+            self.end_volume(output)?;
+            let mut pool = vec![0; length as usize];
             pool.par_chunks_mut(PART).enumerate().for_each(|(number, part)| {
                 self.aligner.spell(start + (number * PART) as u64, part);
             });
-            let mut made = store(
-                Layout { layers: Vec::new(), split: pool.len(), pool },
-                profile,
-                self.room * 3 / 4,
-            )?;
-            made.extend(self.case.book(start..start + length).map(|book| (kind::POOL_CASE, book)));
-            let volume = output.reserve(start, length);
-            output.fill(volume, made)?;
-            self.stored += length;
-        }
-        if !is_end {
-            self.aligner.forget(self.stored);
+            let (case, room) = (self.case.book(start..start + length), self.room * 3 / 4);
+            let task = workers.start(move || {
+                let mut made =
+                    store(Layout { layers: Vec::new(), split: pool.len(), pool }, profile, room)?;
+                made.extend(case.map(|book| (kind::POOL_CASE, book)));
+                Ok(made)
+            });
+            self.begun = Some((output.reserve(start, length), length, task?));
         }
         Ok(())
+    }
+
+    /// Writes the volume that was begun last.
+    pub(super) fn end_volume(&mut self, output: &mut Output) -> Result<(), Error> {
+        let Some((volume, length, task)) = self.begun.take() else { return Ok(()) };
+        self.stored += length;
+        output.fill(volume, task.wait()?)
     }
 }

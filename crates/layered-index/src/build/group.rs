@@ -102,13 +102,13 @@ impl Group {
         }
     }
 
-    /// Makes it the empty group that follows it.
-    pub(super) fn clear(&mut self) {
-        let (is_lower, is_start) =
-            (self.is_lower(), self.starts.last() == Some(&(self.letters.len() as u64)));
-        self.letters.clear();
-        self.sequences = 0;
-        self.starts = Vec::from_iter(is_start.then_some(0));
-        self.toggles = Vec::from_iter(is_lower.then_some(0));
+    /// The empty group that follows it, which takes over the buffer of a `spare` one.
+    pub(super) fn next(&self, spare: Self) -> Self {
+        let (mut letters, is_start) =
+            (spare.letters, self.starts.last() == Some(&(self.letters.len() as u64)));
+        letters.clear();
+        let [starts, toggles] =
+            [is_start, self.is_lower()].map(|is| Vec::from_iter(is.then_some(0)));
+        Self { letters, starts, sequences: 0, toggles }
     }
 }

@@ -20,6 +20,7 @@ mod resume;
 mod route;
 mod spelled;
 mod stored;
+mod task;
 mod tiles;
 mod toggles;
 mod writer;

@@ -14,6 +14,7 @@ use super::far::Far;
 use super::group::{Group, Stretch};
 use super::output::Output;
 use super::route::Router;
+use super::task::Workers;
 use super::tiles::{self, Shape};
 use crate::container::contents::{Checksum, Entry, FIRST_BYTE, Summer};
 use crate::container::kind;
@@ -111,13 +112,14 @@ impl Pipeline {
         }
         let guess = case::predict(&self.bases.case, &mut parts, text);
         self.batch.case.push(self.batch.length, text, &guess);
-        self.store_bases(false)?;
+        self.bases.aligner.forget(self.bases.stored);
         self.push_parts(parts)
     }
 
-    fn store_bases(&mut self, is_end: bool) -> Result<(), Error> {
+    /// Lets `workers` store the bases that are due. Only the thread that owns them may wait for them.
+    pub(super) fn store_bases(&mut self, workers: &mut Workers, is_end: bool) -> Result<(), Error> {
         let profile = self.profile().unwrap_or_default();
-        self.bases.store(&mut self.output, profile, is_end)
+        self.bases.begin_volumes(&mut self.output, workers, profile, is_end)
     }
 
     /// The parts of up to a batch of bytes. All of them join the pool, unless it `looks_far`.
@@ -186,8 +188,12 @@ impl Pipeline {
     }
 
     /// Finishes the file. Only the drafted volume heeds other `options` than those at the start.
-    pub(super) fn finish(mut self, options: &BuildOptions) -> Result<Index, Error> {
-        self.store_bases(true)?;
+    pub(super) fn finish(
+        mut self,
+        options: &BuildOptions,
+        workers: &mut Workers,
+    ) -> Result<Index, Error> {
+        self.store_bases(workers, true)?;
         let (room, Bytes { address, length, .. }) = (self.draft_room(), &self.bytes);
         let is_empty = self.batch.length == 0 && !self.output.has_segments();
         let volume = (*length > 0 || is_empty).then(|| self.output.reserve(*address, *length));
@@ -195,6 +201,7 @@ impl Pipeline {
             self.output.add_segment(Entry { volume, ..Entry::default() });
         }
         self.end_batch()?;
+        self.bases.end_volume(&mut self.output)?;
         let Self { output, summer, bytes, bases, far, .. } = self;
         drop((bases, far));
         let last = volume.map(|volume| (volume, |target| bytes.finish(options, target, room)));

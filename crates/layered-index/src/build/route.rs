@@ -15,14 +15,18 @@ const LEAST_BASES: usize = 64 << 10;
 
 fn is_bases(block: &[u8]) -> bool {
     let is_other = |l: u8| (l != b'A') & (l != b'C') & (l != b'G') & (l != b'T');
-    // Without an early exit this test is a few vector instructions.
-    if !block.iter().fold(false, |found, &letter| found | is_other(letter)) {
-        return true;
-    }
-    let is_odd = |&(at, &letter): &(usize, &u8)| {
-        is_other(letter) && (letter != b'N' || at == 0 || block[at - 1] != b'N')
+    // Without an early exit these counts are a few vector instructions.
+    let odd_in = |(letters, before): (&[u8], &[u8])| {
+        let is_odd = |(&letter, &before): (&u8, &u8)| {
+            is_other(letter) & ((letter != b'N') | (before != b'N'))
+        };
+        usize::from(
+            letters.iter().zip(before).fold(0u8, |count, pair| count + u8::from(is_odd(pair))),
+        )
     };
-    block.iter().enumerate().filter(is_odd).nth(MOST_ODD * block.len() / BLOCK).is_none()
+    let mut left = MOST_ODD * block.len() / BLOCK;
+    let mut counts = block[1..].chunks(128).zip(block.chunks(128)).map(odd_in);
+    counts.all(|odd| left.checked_sub(odd).map(|rest| left = rest).is_some())
 }
 
 /// Chooses between the aligner and the draft.

@@ -81,11 +81,13 @@ impl Style {
     }
 
     /// The least lengths of the copies of the greedy layers that are worth a try.
-    fn ladder(&self) -> &'static [usize] {
+    fn ladder(&self, is_beneath: bool) -> &'static [usize] {
         match (self.is_small, &self.complement) {
             (true, Some(_)) => &[256, 64, 20],
             (true, None) => &[128, 40],
-            (false, Some(_)) => &[24],
+            // Beneath a layer the pool is a small part of the text, and so there is time.
+            (false, Some(_)) if is_beneath => &[24],
+            (false, Some(_)) => &[40],
             (false, None) => &[48],
         }
     }
@@ -210,7 +212,7 @@ fn add_layers(
     style: &Style,
 ) -> Result<(Option<Vec<u8>>, bool), Error> {
     let (mut pool, mut is_reversed) = (None::<Vec<u8>>, false);
-    for &least in style.ladder() {
+    for &least in style.ladder(!layers.is_empty()) {
         let text = pool.as_deref().unwrap_or(text);
         if style.complement.is_none() && !style.has_time_for(text.length()) {
             break;

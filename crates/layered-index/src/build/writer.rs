@@ -1,16 +1,21 @@
 //! Building an index from a stream of bytes, in bounded memory.
 
 use std::fs::File;
-use std::{fmt, io, slice};
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::{fmt, io, mem, slice};
 
 use super::check;
 use super::group::Group;
 use super::pipeline::Pipeline;
+use super::task::{Task, Workers};
 use crate::error::Error;
 use crate::options::{BuildOptions, LEAST_BUILD_MEMORY};
 use crate::read::index::Index;
 
-/// Builds an index from a text of any length that arrives in pieces, on the current rayon pool.
+/// Builds an index from a text of any length that arrives in pieces.
+///
+/// It works on as many threads as the current rayon pool has, also between calls. So a failed
+/// write may be told by a later call.
 ///
 /// Repeats are found across the whole text, and in DNA on both strands. What outgrows
 /// [`BuildOptions::memory`] is written out, and only long repeats of it are still found. The file
@@ -32,10 +37,23 @@ pub struct Writer {
     /// What is not yet in the pipeline.
     group: Group,
     length: u64,
-    /// `None` after an error, which has lost text.
-    pipeline: Option<Box<Pipeline>>,
+    group_size: usize,
+    state: State,
+    workers: Workers,
     file: Option<File>,
 }
+
+enum State {
+    Idle(Box<Pipeline>),
+    /// The pipeline has a group, which comes back for its buffer.
+    Busy(Task<(Result<(), Error>, Box<Pipeline>, Group)>),
+    /// An error has lost text.
+    Failed,
+}
+
+// After a panic it has failed, as after an error.
+impl UnwindSafe for Writer {}
+impl RefUnwindSafe for Writer {}
 
 fn incomplete() -> Error {
     io::Error::other("an earlier error has lost a part of the text").into()
@@ -50,7 +68,15 @@ impl Writer {
             return Err(Error::TooLittleMemory(memory));
         }
         let pipeline = Pipeline::new(options, file.as_ref().map(File::try_clone).transpose()?);
-        Ok(Self { group: Group::default(), length: 0, pipeline: Some(pipeline.into()), file })
+        let ((group, workers), group_size) = (Default::default(), pipeline.group_size());
+        Ok(Self {
+            group,
+            length: 0,
+            group_size,
+            state: State::Idle(pipeline.into()),
+            workers,
+            file,
+        })
     }
 
     /// As [`Writer::new`], but starting with the text of `index`.
@@ -64,7 +90,7 @@ impl Writer {
         file: Option<File>,
     ) -> Result<Self, Error> {
         let mut writer = Self::new(options, file)?;
-        if writer.pipeline.as_mut().ok_or_else(incomplete)?.resume(index)? {
+        if writer.pipeline()?.resume(index)? {
             writer.length = index.len();
         } else {
             writer.push_index(index)?;
@@ -74,7 +100,7 @@ impl Writer {
 
     fn push_index(&mut self, index: &Index) -> Result<(), Error> {
         index.file.scan()?;
-        let room = self.pipeline.as_ref().ok_or_else(incomplete)?.room;
+        let room = self.pipeline()?.room;
         let index = index.clone().with_memory_limit(index.memory_limit().min(room / 4));
         let (case_start, mut model) = (index.case_start()?, Vec::new());
         index.read_checked(|start, block| {
@@ -123,7 +149,8 @@ impl Writer {
         mut bytes: &[u8],
         push: impl Fn(&mut Group, u64, &[u8]),
     ) -> Result<(), Error> {
-        let size = self.pipeline.as_ref().ok_or_else(incomplete)?.group_size();
+        let size =
+            if let State::Failed = self.state { return Err(incomplete()) } else { self.group_size };
         while !bytes.is_empty() {
             let part;
             (part, bytes) = bytes.split_at(bytes.len().min(size - self.group.letters.len()));
@@ -136,11 +163,31 @@ impl Writer {
         Ok(())
     }
 
+    /// The pipeline once it is idle, with a spare group. The writer has failed until it gets it back.
+    fn take(&mut self) -> Result<(Box<Pipeline>, Group), Error> {
+        match mem::replace(&mut self.state, State::Failed) {
+            State::Idle(pipeline) => Ok((pipeline, Group::default())),
+            State::Busy(task) => {
+                let (pushed, pipeline, group) = task.wait();
+                pushed.map(|()| (pipeline, group))
+            }
+            State::Failed => Err(incomplete()),
+        }
+    }
+
+    fn pipeline(&mut self) -> Result<&mut Pipeline, Error> {
+        self.state = State::Idle(self.take()?.0);
+        if let State::Idle(pipeline) = &mut self.state { Ok(pipeline) } else { Err(incomplete()) }
+    }
+
     fn flush(&mut self) -> Result<(), Error> {
-        let mut pipeline = self.pipeline.take().ok_or_else(incomplete)?;
-        pipeline.push(&self.group)?;
-        self.group.clear();
-        self.pipeline = Some(pipeline);
+        let (mut pipeline, spare) = self.take()?;
+        pipeline.store_bases(&mut self.workers, false)?;
+        let next = self.group.next(spare);
+        let group = mem::replace(&mut self.group, next);
+        // The pipeline comes back after an error too, since dropping it waits for its own task.
+        let task = self.workers.start(move || (pipeline.push(&group), pipeline, group))?;
+        self.state = State::Busy(task);
         Ok(())
     }
 
@@ -150,15 +197,14 @@ impl Writer {
     /// rest too if the memory was unlimited, which may take a second pass over the text.
     pub fn finish(mut self, options: &BuildOptions) -> Result<Index, Error> {
         check(options)?;
-        let first = self.pipeline.as_ref().ok_or_else(incomplete)?.options.clone();
+        let first = self.pipeline()?.options.clone();
         let (is_alike, with_memory) =
             (first.stores_like(options), BuildOptions { memory: first.memory, ..options.clone() });
         if !is_alike && self.length == self.group.letters.len() as u64 {
-            self.pipeline = Self::new(&with_memory, self.file.take())?.pipeline;
+            self.state = Self::new(&with_memory, self.file.take())?.state;
             return self.end(options);
         }
-        self.flush()?;
-        if is_alike || self.pipeline.as_ref().is_some_and(|p| p.bases.aligner.pool_length() == 0) {
+        if is_alike || self.flush().and_then(|()| Ok(self.pipeline()?.bases.length() == 0))? {
             return self.end(options);
         }
         let file = self.file.take();
@@ -170,9 +216,11 @@ impl Writer {
     }
 
     fn end(mut self, options: &BuildOptions) -> Result<Index, Error> {
-        self.flush()?;
+        let mut pipeline = self.take()?.0;
+        pipeline.store_bases(&mut self.workers, false)?;
+        pipeline.push(&self.group)?;
         drop(self.group);
-        self.pipeline.ok_or_else(incomplete)?.finish(options)
+        pipeline.finish(options, &mut self.workers)
     }
 }
 

@@ -254,19 +254,23 @@ fn region_width(letters: usize, widest: u32) -> u32 {
     Some(width_for(letters)).filter(|&width| width <= widest).unwrap_or(8)
 }
 
+/// The number of distinct letters, counted until they need more than `widest` bits.
+fn distinct(text: &[u8], widest: u32) -> usize {
+    let mut seen = [false; 256];
+    let mut is_new = |&byte: &u8| !std::mem::replace(&mut seen[usize::from(byte)], true);
+    text.iter().filter(|byte| is_new(byte)).take((1 << widest) + 1).count()
+}
+
 /// The size of the section for a pool of one region, with `length` letters of this alphabet.
 pub(crate) fn size(alphabet: &[u8], length: u64, widest: u32) -> u64 {
-    let letters = histogram(alphabet).iter().filter(|&&count| count > 0).count();
-    let width = region_width(letters, widest);
+    let width = region_width(distinct(alphabet, widest), widest);
     let table = if width < 8 { (1u64 << width).next_multiple_of(8) } else { 0 };
     (length.div_ceil(8).saturating_mul(width.into()).next_multiple_of(8)).saturating_add(40 + table)
 }
 
 /// As [`write`], but a pool of plain bytes becomes its section without a copy.
 pub(crate) fn write_owned(mut text: Vec<u8>, split: usize, widest: u32) -> Vec<u8> {
-    let mut seen = [false; 256];
-    let mut is_new = |&byte: &u8| !std::mem::replace(&mut seen[usize::from(byte)], true);
-    if split < text.len() || text.iter().filter(|byte| is_new(byte)).nth(1 << widest).is_none() {
+    if split < text.len() || distinct(&text, widest) <= 1 << widest {
         return write(&text, split, widest);
     }
     let head = [text.len() as u64, 8].map(u64::to_le_bytes);

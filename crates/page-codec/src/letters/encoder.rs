@@ -155,7 +155,11 @@ impl Compressors {
             best.push(TWO_BIT);
             two_bit::encode(letters, alphabet, &mut best);
             // Higher levels crawl through DNA, and gain nothing where the lowest is far behind.
-            if self.quick.compress(letters)?.len() > best.len() + best.len() / 8 {
+            // Codes that do not compress tell that ten times as fast.
+            if best.len() <= letters.len() / 4 + 16
+                && self.quick.compress(&best)?.len() > best.len() - best.len() / 32
+                || self.quick.compress(letters)?.len() > best.len() + best.len() / 8
+            {
                 return Ok(best);
             }
         }

@@ -2,8 +2,16 @@
 
 use crate::numbers::{put_varint, take_varint};
 
+/// Without an early exit this is a few vector instructions.
+fn has_only(text: &[u8], [a, b, c, d]: [u8; 4]) -> bool {
+    text.iter().fold(true, |all, &l| all & ((l == a) | (l == b) | (l == c) | (l == d)))
+}
+
 /// The four most frequent letters, judged by a sample, if they make up most of it.
 pub(super) fn alphabet(text: &[u8]) -> Option<[u8; 4]> {
+    if text.len() >= 64 && has_only(text, *b"ACGT") {
+        return Some(*b"ACGT");
+    }
     let mut counts = [0usize; 256];
     // Runs are left out, since one of any letter is cheap.
     let pairs = text.windows(2).step_by(7).filter(|pair| pair[0] != pair[1]);
@@ -21,15 +29,9 @@ pub(super) fn encode(text: &[u8], alphabet: [u8; 4], out: &mut Vec<u8>) {
     let mut table = [OTHER; 256];
     (0..).zip(alphabet).for_each(|(code, letter)| table[usize::from(letter)] = code);
     let (mut runs, mut codes, mut rest) = (Vec::new(), Vec::with_capacity(text.len() + 3), text);
-    // Without an early exit these are a few vector instructions, and most pages have no runs.
-    let is = |letter: u8| alphabet.map(|own| own == letter);
-    if text.iter().fold(true, |all, &letter| all & is(letter).into_iter().fold(false, |a, b| a | b))
-    {
-        codes.extend(
-            text.iter()
-                .map(|&letter| is(letter).map(u8::from))
-                .map(|[_, b, c, d]| b + 2 * c + 3 * d),
-        );
+    if has_only(text, alphabet) {
+        let ([_, b, c, d], is) = (alphabet, |a: u8, b: u8| u8::from(a == b));
+        codes.extend(text.iter().map(|&l| is(l, b) + 2 * is(l, c) + 3 * is(l, d)));
         rest = &[];
     }
     loop {
