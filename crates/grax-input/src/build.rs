@@ -50,7 +50,7 @@ pub fn build(
 ///
 /// That is the archive that one [`build`] of all inputs gives, with the options that `index` was
 /// built with. Of `options.index`, only a memory limit, a budget and sections take their place.
-/// The last segment is compressed anew, and the others are copied.
+/// What it holds is copied, and not compressed again.
 ///
 /// It waits for any other `add` to the same file. The callbacks are those of [`build`]. After any
 /// error the archive is as it was, and a program that is reading it is never disturbed.

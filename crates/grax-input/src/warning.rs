@@ -103,7 +103,7 @@ impl fmt::Display for Warning {
             Self::Waiting(path) => write!(f, "{}: waiting for another `grax add`", name(path)),
             Self::LargeTables(bytes) => write!(
                 f,
-                "the names, descriptions and letter case take about {}M on top of --memory",
+                "the names and descriptions take about {}M on top of --memory",
                 bytes >> 20
             ),
             Self::ScarceMemory(bytes) => write!(

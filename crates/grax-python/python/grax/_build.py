@@ -84,8 +84,8 @@ def add(
 ) -> None:
     """Add files and folders to `archive`, with the options it was built with, as `grax add` does.
 
-    The keywords are those of `build`. `budget` and `memory` also hold for later calls. The last
-    segment is compressed anew, so add many files in one call.
+    The keywords are those of `build`. `budget` and `memory` also hold for later calls. What the
+    archive holds is copied, and not compressed again.
 
     The file is replaced whole or not at all. An `Archive` that is open keeps the earlier content.
     """

@@ -223,6 +223,9 @@ fn add_layers(
         if layers.len() == MAX_LAYERS || !style.pays((price as f64 * (1.0 - share)) as u64, price) {
             continue;
         }
+        // Where so much repeats, as in a mammal's genome, shorter copies are worth their time.
+        let is_rich = style.complement.is_some() && !style.is_small && share > 0.04;
+        let least = if is_rich { Parser::least_within(text.length(), style.room).max(24) } else { least };
         let mut parser = Parser::new(least, style.complement.clone());
         parser.push(text);
         let (phrases, kept) = parser.finish();
