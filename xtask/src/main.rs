@@ -1,7 +1,9 @@
 //! The workspace's own commands. Each is one module with a `run` function.
 #![forbid(unsafe_code)]
 
+mod bench_cli;
 mod bench_sweep;
+mod command;
 mod demo;
 mod history;
 mod integration;
@@ -14,6 +16,7 @@ const USAGE: &str = "\
 Usage: cargo xtask COMMAND
 
 Commands:
+  bench-cli [OPTION...] FILE...        Time the command against other tools and releases
   bench-sweep [--quick] [OPTION...]    Measure and plot time against space; see its --help
   demo [MEGABYTES]                     Index a generated text, check it, and time its queries
   integration [--grax PATH] [NAME...]  Test grax end to end; NAMEs pick tests by substring
@@ -28,6 +31,7 @@ fn main() -> ExitCode {
             println!("{USAGE}");
             Ok(())
         }
+        ["bench-cli", ref rest @ ..] => bench_cli::run(rest),
         ["demo", ref rest @ ..] => demo::run(rest),
         ["integration", ref rest @ ..] => integration::run(rest),
         ["kernels", ref rest @ ..] => kernels::run(rest),

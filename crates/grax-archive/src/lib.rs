@@ -58,6 +58,7 @@ mod restore;
 mod sample;
 mod select;
 mod text;
+mod threads;
 mod unread;
 mod verify;
 mod widths;

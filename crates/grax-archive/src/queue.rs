@@ -1,17 +1,13 @@
 //! Writing many regions, which are read together and on all cores.
 
+use std::fmt;
 use std::io::Write;
 use std::ops::Range;
-use std::{fmt, thread};
 
-use crate::{Archive, Error, Region, Style, reverse_complement};
+use crate::{Archive, Error, Region, Style, reverse_complement, threads};
 
 /// Longer regions are read in parts.
 const LONGEST_JOB: u64 = 1 << 20;
-/// A job counts as this many bytes beside its own.
-const JOB_BYTES: u64 = 128;
-/// Less than this is not worth a thread.
-const LEAST_SHARE: u64 = 128 << 10;
 
 /// Output that waits until there is enough to read in one go. That is faster than
 /// [`Archive::write_region`] for each, and far faster from a source with round trips.
@@ -101,7 +97,7 @@ impl<'a> Queue<'a> {
                 self.jobs.push(Job { text, bases, style, column: column as usize });
                 let newlines = (column + length) / width;
                 column = (column + length) % width;
-                self.grow(length + newlines, JOB_BYTES, out)?;
+                self.grow(length + newlines, threads::READ_BYTES, out)?;
             }
         }
         if column > 0 { self.push_text(b"\n", out) } else { Ok(()) }
@@ -122,26 +118,17 @@ impl<'a> Queue<'a> {
     }
 
     fn write(&mut self, out: &mut impl Write) -> Result<(), Error> {
-        let threads = match (self.waiting / LEAST_SHARE) as usize {
-            0 | 1 => 1,
-            shares => thread::available_parallelism().map_or(1, usize::from).min(shares),
-        };
+        let threads = threads::count(self.waiting);
+        self.archive.index().expect(self.jobs.len(), self.waiting as usize);
         self.buffers.resize_with(self.buffers.len().max(threads), Default::default);
         let (archive, text) = (self.archive, &self.text[..]);
         let shares = self.jobs.chunks(self.jobs.len().div_ceil(threads).max(1));
-        let are_done = thread::scope(|scope| {
-            let mut work = shares
+        let are_done = threads::run(
+            shares
                 .clone()
                 .zip(&mut self.buffers)
-                .map(|(jobs, buffers)| move || format(archive, text, jobs, buffers).is_ok());
-            let own = work.next();
-            let others =
-                Vec::from_iter(work.map(|work| thread::Builder::new().spawn_scoped(scope, work)));
-            let own = own.map(|mut work| work());
-            let others =
-                others.into_iter().map(|thread| thread.is_ok_and(|t| t.join().unwrap_or(false)));
-            Vec::from_iter(own.into_iter().chain(others))
-        });
+                .map(|(jobs, buffers)| move || format(archive, text, jobs, buffers).is_ok()),
+        );
         for ((jobs, buffers), is_done) in shares.zip(&mut self.buffers).zip(are_done) {
             // One at a time, to find which one fails.
             for job in jobs.chunks(1).take_while(|_| !is_done) {

@@ -1,9 +1,6 @@
 //! Many parts of records, all of one length, as the rows of one buffer.
 
-use crate::{Archive, Error, Record, reverse_complement};
-
-/// The windows that go to the index together.
-const BATCH: usize = 4096;
+use crate::{Archive, Error, Record, reverse_complement, threads};
 
 /// A batch for [`Archive::extract_windows`]. Each window is checked as it is added.
 ///
@@ -45,17 +42,40 @@ impl Windows {
 
 impl Archive {
     /// Fills `rows` with the windows, one after the other. It must have exactly their size.
+    ///
+    /// A large batch takes all cores.
     pub fn extract_windows(&self, windows: &Windows, rows: &mut [u8]) -> Result<(), Error> {
         let length = usize::try_from(windows.length).unwrap_or(usize::MAX);
         let (positions, answers) = (length.saturating_mul(windows.places.len()), rows.len());
         if positions != answers {
             return Err(layered_index::Error::BatchMismatch { positions, answers }.into());
         }
-        for (rows, places) in
-            rows.chunks_mut(length.saturating_mul(BATCH).max(1)).zip(windows.places.chunks(BATCH))
-        {
+        if rows.is_empty() {
+            return Ok(());
+        }
+        let places = &windows.places[..];
+        self.index().expect(places.len(), rows.len());
+        let count = places.len().div_ceil(threads::count(
+            rows.len() as u64 + threads::READ_BYTES * places.len() as u64,
+        ));
+        let shares = rows.chunks_mut(count * length).zip(places.chunks(count));
+        let are_done =
+            threads::run(shares.map(|(rows, places)| move || self.fill_rows(places, rows).is_ok()));
+        // Doing a share again tells its error.
+        let shares = rows.chunks_mut(count * length).zip(places.chunks(count)).zip(are_done);
+        shares
+            .filter(|share| !share.1)
+            .try_for_each(|((rows, places), _)| self.fill_rows(places, rows))
+    }
+
+    fn fill_rows(&self, places: &[(u64, bool)], rows: &mut [u8]) -> Result<(), Error> {
+        let length = rows.len() / places.len();
+        // Pages serve more windows at once, and flat layers leave the rows in the cache.
+        let count =
+            (if self.index().is_loaded() { 64 << 10 } else { 16 << 20 } / length).clamp(1, 1 << 16);
+        for (rows, places) in rows.chunks_mut(count * length).zip(places.chunks(count)) {
             let ranges =
-                Vec::from_iter(places.iter().map(|&(start, _)| start..start + windows.length));
+                Vec::from_iter(places.iter().map(|&(start, _)| start..start + length as u64));
             self.texts_into(&ranges, rows)?;
             let reversed = rows.chunks_mut(length).zip(places).filter(|(_, place)| place.1);
             reversed.for_each(|(row, _)| reverse_complement(row));

@@ -12,10 +12,6 @@ use pyo3::types::{PyBool, PyInt, PyList};
 use crate::handle::{Found, Open};
 use crate::{arguments, gil, slice};
 
-/// How many positions are converted at a time, so that they stay in the cache.
-const CHUNK: usize = 2048;
-/// The same before the archive is loaded, when a batch decodes each of its pages once.
-const COLD_CHUNK: usize = 1 << 16;
 /// About how many bytes in a row take as long to read as going to a random place.
 const JUMP: usize = 64;
 const RECENT_NAMES: usize = 1 << 14;
@@ -135,13 +131,7 @@ pub(crate) fn take<'py>(open: &Open, positions: &Bound<'py, PyAny>) -> PyResult<
     let from_start =
         |position: i64| (position as u64).wrapping_add(length & (position >> 63) as u64);
     let result = gil::released_for(py, positions.len().saturating_mul(JUMP), || {
-        let size = if index.is_loaded() { CHUNK } else { COLD_CHUNK };
-        let mut chunk = Vec::with_capacity(size.min(positions.len()));
-        positions.chunks(size).zip(bytes.chunks_mut(size)).try_for_each(|(positions, bytes)| {
-            chunk.clear();
-            chunk.extend(positions.iter().copied().map(from_start));
-            index.get_many(&chunk, bytes)
-        })
+        index.gather(positions, |&position| from_start(position), bytes)
     });
     if result.is_err()
         && let Some(&position) = positions.iter().find(|&&position| from_start(position) >= length)

@@ -39,6 +39,7 @@ mod pattern;
 mod print;
 mod report;
 mod search;
+mod words;
 
 pub use error::Error;
 pub use options::Options;

@@ -2,11 +2,12 @@
 
 use std::fmt::{Display, Write};
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use memchr::{memchr, memchr_iter};
 use regex_automata::meta::{self, Cache, Regex};
 use regex_automata::nfa::thompson::WhichCaptures;
+use regex_automata::util::look;
 use regex_automata::{Anchored, Input, MatchKind};
 use regex_syntax::ParserBuilder;
 use regex_syntax::hir::{
@@ -15,6 +16,7 @@ use regex_syntax::hir::{
 };
 
 use crate::error::Error;
+use crate::words::{Borders, Words};
 
 /// Enough for a list of a million words. Memory is taken only as it is needed.
 const MAX_AUTOMATON_BYTES: usize = 1 << 30;
@@ -40,43 +42,70 @@ pub struct Syntax {
 /// Any of several patterns, compiled. Threads can share one.
 #[derive(Debug)]
 pub struct Pattern {
-    hir: Hir,
-    regex: Regex,
+    engine: Engine,
     /// Whether there are no patterns, and whether there are only empty ones that match every line.
     is_none: bool,
     is_all: bool,
     spare_caches: Mutex<Vec<Cache>>,
 }
 
-impl Pattern {
-    /// Compiles patterns. As for grep, a newline in one makes it two.
-    pub fn new(patterns: &[impl AsRef<[u8]>], syntax: Syntax) -> Result<Self, Error> {
-        let lines = patterns.iter().flat_map(|pattern| pattern.as_ref().split(|&b| b == b'\n'));
-        let parse_any = |line| match parse(line, syntax) {
+#[derive(Debug)]
+enum Engine {
+    Regex(Hir, Regex),
+    Words(Arc<Words>),
+}
+
+fn borders(syntax: Syntax) -> Borders {
+    use look::Look;
+
+    match (syntax.whole_lines, syntax.whole_words, syntax.unicode) {
+        (true, ..) => [&[Look::StartLF], &[Look::EndLF]],
+        // Half a border never holds beside a byte that is not UTF-8, but a whole one may.
+        (_, true, true) => [
+            &[Look::WordStartHalfUnicode, Look::WordStartUnicode],
+            &[Look::WordEndHalfUnicode, Look::WordEndUnicode],
+        ],
+        (_, true, false) => [&[Look::WordStartHalfAscii], &[Look::WordEndHalfAscii]],
+        _ => [&[], &[]],
+    }
+}
+
+impl Engine {
+    fn new(lines: &[&[u8]], syntax: Syntax) -> Result<Self, Error> {
+        let is_plain =
+            |line: &&[u8]| syntax.fixed || !line.iter().any(|b| br"\.+*?()|[]{}^$".contains(b));
+        if !syntax.ignore_case
+            && lines.iter().all(is_plain)
+            && let Some(words) = Words::new(lines, borders(syntax))
+        {
+            return Ok(Self::Words(words.into()));
+        }
+        let parse_any = |line: &&[u8]| match parse(line, syntax) {
             Err(error) if !syntax.unicode => {
                 parse(line, Syntax { unicode: true, ..syntax }).or(Err(error))
             }
             result => result,
         };
-        let any = Hir::alternation(lines.clone().map(parse_any).collect::<Result<_, _>>()?);
-        let either =
-            |looks: &[Look]| Hir::alternation(looks.iter().map(|&l| Hir::look(l)).collect());
-        let between = |start, end| Hir::concat(vec![either(start), any.clone(), either(end)]);
-        let hir = match (syntax.whole_lines, syntax.whole_words, syntax.unicode) {
-            (true, ..) => between(&[Look::StartLF], &[Look::EndLF]),
-            // Half a border never holds beside a byte that is not UTF-8, but a whole one may.
-            (_, true, true) => between(
-                &[Look::WordStartHalfUnicode, Look::WordStartUnicode],
-                &[Look::WordEndHalfUnicode, Look::WordEndUnicode],
-            ),
-            (_, true, false) => between(&[Look::WordStartHalfAscii], &[Look::WordEndHalfAscii]),
-            _ => any,
-        };
+        let any = Hir::alternation(lines.iter().map(parse_any).collect::<Result<_, _>>()?);
+        let [start, end] = borders(syntax).map(|looks| {
+            let each =
+                looks.iter().filter_map(|look| Look::from_repr(look.as_repr())).map(Hir::look);
+            if looks.is_empty() { Hir::empty() } else { Hir::alternation(each.collect()) }
+        });
+        let hir = Hir::concat(vec![start, any, end]);
+        compile(&hir, MatchKind::LeftmostFirst).map(|regex| Self::Regex(hir, regex))
+    }
+}
+
+impl Pattern {
+    /// Compiles patterns. As for grep, a newline in one makes it two.
+    pub fn new(patterns: &[impl AsRef<[u8]>], syntax: Syntax) -> Result<Self, Error> {
+        let lines = patterns.iter().flat_map(|pattern| pattern.as_ref().split(|&b| b == b'\n'));
         let is_none = patterns.is_empty();
         let is_free = !(syntax.whole_lines || syntax.whole_words);
         let is_all = !is_none && is_free && lines.clone().all(<[u8]>::is_empty);
-        let regex = compile(&hir, MatchKind::LeftmostFirst)?;
-        Ok(Self { hir, regex, is_none, is_all, spare_caches: Mutex::default() })
+        let engine = Engine::new(&Vec::from_iter(lines), syntax)?;
+        Ok(Self { engine, is_none, is_all, spare_caches: Mutex::default() })
     }
 
     /// Whether it is plain from the patterns alone that no line is selected.
@@ -87,11 +116,16 @@ impl Pattern {
     /// Tells where each selected line ends, after its newline. The text must end in one too.
     pub(crate) fn select(&self, text: &[u8], invert: bool, mut take: impl FnMut(usize)) {
         let spares = || self.spare_caches.lock().unwrap_or_else(PoisonError::into_inner);
-        let spare = spares().pop();
-        let (mut cache, mut start) = (spare.unwrap_or_else(|| self.regex.create_cache()), 0);
+        let (mut cache, mut start) = (spares().pop(), 0);
         while start < text.len() {
-            let input = Input::new(text).range(start..).earliest(true);
-            let found = self.regex.search_half_with(&mut cache, &input).map(|end| end.offset());
+            let found = match &self.engine {
+                Engine::Words(words) => words.find(text, start).map(|found| found.end),
+                Engine::Regex(_, regex) => {
+                    let cache = cache.get_or_insert_with(|| regex.create_cache());
+                    let input = Input::new(text).range(start..).earliest(true);
+                    regex.search_half_with(cache, &input).map(|end| end.offset())
+                }
+            };
             let newline = found.and_then(|end| Some(end + memchr(b'\n', &text[end..])?));
             if invert {
                 let others = &text[start..newline.unwrap_or(text.len())];
@@ -101,27 +135,36 @@ impl Pattern {
             }
             start = newline.map_or(text.len(), |newline| newline + 1);
         }
-        spares().push(cache);
+        spares().extend(cache);
     }
 
     pub(crate) fn locator(&self) -> Result<Locator, Error> {
-        Ok(Locator { first: self.regex.clone(), longest: compile(&self.hir, MatchKind::All)? })
+        Ok(match &self.engine {
+            Engine::Words(words) => Locator::Words(words.clone()),
+            Engine::Regex(hir, first) => {
+                Locator::Regex { first: first.clone(), longest: compile(hir, MatchKind::All)? }
+            }
+        })
     }
 }
 
 /// Finds matches as POSIX wants them: of those that start first, the longest.
-pub(crate) struct Locator {
-    first: Regex,
-    longest: Regex,
+pub(crate) enum Locator {
+    Regex { first: Regex, longest: Regex },
+    Words(Arc<Words>),
 }
 
 impl Locator {
     /// The first match in a line, from `start` on, that is not empty.
     pub(crate) fn find(&self, line: &[u8], mut start: usize) -> Option<Range<usize>> {
+        let (first, longest) = match self {
+            Self::Words(words) => return words.find(line, start),
+            Self::Regex { first, longest } => (first, longest),
+        };
         while start < line.len() {
-            start = self.first.search(&Input::new(line).range(start..))?.start();
+            start = first.search(&Input::new(line).range(start..))?.start();
             let input = Input::new(line).range(start..).anchored(Anchored::Yes);
-            match self.longest.search_half(&input)?.offset() {
+            match longest.search_half(&input)?.offset() {
                 end if end > start => return Some(start..end),
                 _ => start += 1,
             }

@@ -38,9 +38,7 @@ mod transforms;
 mod unpack;
 mod usage;
 
-use std::path::PathBuf;
-use std::process::{Command, Stdio};
-use std::{env, fs, panic};
+use std::{fs, panic};
 
 use anyhow::{Context, Result, ensure};
 
@@ -81,7 +79,7 @@ const AREAS: &[(&str, &[Test])] = &[
 pub(crate) fn run(args: &[&str]) -> Result<()> {
     let (grax, filters) = match args {
         ["--grax", path, rest @ ..] => (fs::canonicalize(path).context(path.to_string())?, rest),
-        _ => (build_grax()?, args),
+        _ => (crate::command::build(&[])?, args),
     };
     let (mut passed, mut failed, mut skipped) = (0, 0, 0);
     for (area, tests) in AREAS {
@@ -119,18 +117,4 @@ fn lacks_peer(area: &str) -> bool {
         "grep" => !grep::is_installed(),
         _ => false,
     }
-}
-
-/// Builds `grax` in the development profile, whose overflow checks make the tests stricter.
-fn build_grax() -> Result<PathBuf> {
-    let output = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()))
-        .args(["build", "--package", "grax", "--message-format", "json-render-diagnostics"])
-        .stderr(Stdio::inherit())
-        .output()
-        .context("cannot run cargo")?;
-    ensure!(output.status.success(), "grax does not build");
-    serde_json::Deserializer::from_slice(&output.stdout)
-        .into_iter::<serde_json::Value>()
-        .find_map(|message| message.ok()?["executable"].as_str().map(PathBuf::from))
-        .context("cargo named no executable")
 }

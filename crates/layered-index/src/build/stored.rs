@@ -9,7 +9,7 @@ use page_codec::letters::{self, Effort, Source};
 use page_codec::phrases::{self, Phrase};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::plan::expanded_size;
+use super::plan::expansion;
 use super::spelled::Spelled;
 use super::{Made, parse};
 use crate::container::fields::Writer;
@@ -192,12 +192,11 @@ fn choose(
         }
     }
 
-    let depth = layers.len();
     let below = || -> Result<_, Error> {
         let (pool, is_reversed) = add_layers(&mut layers, &layout.pool, price, &style)?;
         Ok((style.pool(pool.as_deref().unwrap_or(&layout.pool))?, is_reversed))
     };
-    let (below, resident) = rayon::join(below, || expanded_size(&layout));
+    let (below, (depth, resident)) = rayon::join(below, || expansion(&layout, style.is_small));
     let (pool, is_reversed) = below?;
     let complement = style.complement.filter(|_| is_reversed);
     Ok(Stored { layers, pool, depth, resident, complement })
@@ -225,7 +224,8 @@ fn add_layers(
         }
         // Where so much repeats, as in a mammal's genome, shorter copies are worth their time.
         let is_rich = style.complement.is_some() && !style.is_small && share > 0.04;
-        let least = if is_rich { Parser::least_within(text.length(), style.room).max(24) } else { least };
+        let least =
+            if is_rich { Parser::least_within(text.length(), style.room).max(24) } else { least };
         let mut parser = Parser::new(least, style.complement.clone());
         parser.push(text);
         let (phrases, kept) = parser.finish();

@@ -69,6 +69,14 @@ impl Writer {
         self.0.extend(value.to_le_bytes());
     }
 
+    /// Room for an array of this many words.
+    pub(crate) fn zeros(&mut self, words: usize) -> &mut [u8] {
+        let start = self.0.len();
+        self.0.reserve_exact(8 * words + 256);
+        self.0.resize(start + 8 * words, 0);
+        &mut self.0[start..]
+    }
+
     /// Packs the lowest `width` bits of each value.
     pub(crate) fn array(&mut self, width: u32, values: impl IntoIterator<Item = u64>) {
         let values = values.into_iter();

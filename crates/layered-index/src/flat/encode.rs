@@ -4,10 +4,7 @@ use super::regions::separate_rare_letters;
 use super::{Encoding, Layout, counts, pool};
 use crate::container::kind;
 use crate::error::Error;
-use crate::flat::layer::{compact, fast, follow_all};
-
-/// The number of positions that stand in for the queries when a table is sized.
-const SAMPLES: u64 = 8192;
+use crate::flat::layer::{Phrase, compact, fast, follow_all, samples};
 
 /// The sections of a flat file, with rank and select for the `rank` bytes.
 pub(crate) fn for_file(
@@ -15,7 +12,8 @@ pub(crate) fn for_file(
     encoding: Encoding,
     rank: &[u8],
 ) -> Result<Vec<(u32, Vec<u8>)>, Error> {
-    let mut sections = layers(&mut layout, encoding)?;
+    separate_rare_letters(&mut layout, encoding.widest_letter());
+    let mut sections = layers(&mut layout.layers, layout.pool.len(), encoding)?;
     // Wide letters stay plain bytes where packing gains the index little.
     let layer_bytes: usize = sections.iter().map(|(_, bytes)| bytes.len()).sum();
     let mut packed = pool::write(&layout.pool, layout.split, 7);
@@ -30,26 +28,34 @@ pub(crate) fn for_file(
 
 /// The sections of an expanded index, which are all chosen for speed.
 pub(crate) fn for_memory(mut layout: Layout) -> Result<Vec<(u32, Vec<u8>)>, Error> {
-    let mut sections = layers(&mut layout, Encoding::Fast)?;
     let widest = Encoding::Fast.widest_letter();
-    sections.push((kind::POOL, pool::write_owned(layout.pool, layout.split, widest)));
+    if layout.split == layout.pool.len() {
+        separate_rare_letters(&mut layout, widest);
+    }
+    let (length, Layout { layers: mut lists, pool, split }) = (layout.pool.len(), layout);
+    let (sections, pool) = rayon::join(
+        || layers(&mut lists, length, Encoding::Fast),
+        || pool::write_owned(pool, split, widest),
+    );
+    let mut sections = sections?;
+    sections.push((kind::POOL, pool));
     Ok(sections)
 }
 
-/// The layers' sections. The layout is changed to have the same phrases and regions.
-fn layers(layout: &mut Layout, encoding: Encoding) -> Result<Vec<(u32, Vec<u8>)>, Error> {
-    separate_rare_letters(layout, encoding.widest_letter());
-    let lengths: Vec<u64> = (0..=layout.layers.len()).map(|depth| layout.length(depth)).collect();
-    // Multiples of the golden ratio spread evenly, and fall in step with no period of the text.
-    let spread =
-        |i: u64| u128::from(i.wrapping_mul(0x9E37_79B9_7F4A_7C15)) * u128::from(lengths[0]);
-    let mut samples: Vec<u64> =
-        (0..SAMPLES.min(lengths[0])).map(|i| (spread(i) >> 64) as u64).collect();
+/// The sections of layers over a pool of `letters`. The lists are changed to have the same phrases.
+fn layers(
+    lists: &mut [Vec<Phrase>],
+    letters: usize,
+    encoding: Encoding,
+) -> Result<Vec<(u32, Vec<u8>)>, Error> {
+    let lengths = lists.iter().map(|phrases| phrases.iter().map(|phrase| phrase.length).sum());
+    let lengths = Vec::from_iter(lengths.chain([letters as u64]));
+    let (mut samples, mut left) = (samples(lengths[0]), lists.len());
     let mut sections = Vec::new();
-    for (phrases, lengths) in layout.layers.iter_mut().zip(lengths.windows(2)) {
+    for (phrases, lengths) in lists.iter_mut().zip(lengths.windows(2)) {
         let (kind, section) = match encoding.of_layer(phrases.len() as u64, lengths[0]) {
             Encoding::Fast => {
-                *phrases = fast::split_long(phrases);
+                fast::split_long(phrases);
                 (kind::FAST_LAYER, fast::write(phrases, lengths[1], &samples))
             }
             Encoding::Compact => (kind::COMPACT_LAYER, compact::write(phrases, lengths[1])),
@@ -58,7 +64,10 @@ fn layers(layout: &mut Layout, encoding: Encoding) -> Result<Vec<(u32, Vec<u8>)>
             return Err(Error::TooLarge(section.len() as u64));
         }
         sections.push((kind, section));
-        follow_all(phrases, &mut samples);
+        left -= 1;
+        if left > 0 {
+            follow_all(phrases, &mut samples);
+        }
     }
     Ok(sections)
 }

@@ -3,6 +3,7 @@
 //! It has two regions, each with its own alphabet. Stretches with rare letters go to the second, so
 //! that a few N's do not cost a genome its two bits a base. No phrase spans both.
 
+use rayon::prelude::*;
 use succinct_child::kernel::{LANES, Simd, Unpacker};
 
 use crate::Error;
@@ -21,6 +22,9 @@ pub(crate) mod codes {
     /// Two bits a letter.
     pub(crate) const PAIRS: u8 = 2;
 }
+
+/// Threads take this many letters at a time, which fill whole words at any width.
+const PART: usize = 256 << 10;
 
 /// The lower bit of each of the 32 pairs in a word.
 const EVEN: u64 = u64::MAX / 3;
@@ -236,12 +240,17 @@ impl Pool {
 
 /// How often each byte occurs.
 pub(crate) fn histogram(text: &[u8]) -> [u64; 256] {
-    // Separate tables keep runs of one letter from waiting on one counter.
-    let mut tables = [[0; 256]; 4];
-    for chunk in text.chunks(4) {
-        chunk.iter().zip(&mut tables).for_each(|(&byte, table)| table[usize::from(byte)] += 1);
-    }
-    std::array::from_fn(|byte| tables.iter().map(|table| table[byte]).sum())
+    let count = |part: &[u8]| {
+        // Separate tables keep runs of one letter from waiting on one counter.
+        let (mut tables, (fours, rest)) = ([[0u32; 256]; 4], part.as_chunks::<4>());
+        for four in fours {
+            four.iter().zip(&mut tables).for_each(|(&byte, table)| table[usize::from(byte)] += 1);
+        }
+        rest.iter().for_each(|&byte| tables[0][usize::from(byte)] += 1);
+        std::array::from_fn(|byte| tables.iter().map(|table| u64::from(table[byte])).sum())
+    };
+    let add = |a: [u64; 256], b: [u64; 256]| std::array::from_fn(|byte| a[byte] + b[byte]);
+    text.par_chunks(PART).map(count).reduce(|| [0; 256], add)
 }
 
 /// The bits that tell `letters` letters apart, and at least 1.
@@ -258,7 +267,11 @@ fn region_width(letters: usize, widest: u32) -> u32 {
 fn distinct(text: &[u8], widest: u32) -> usize {
     let mut seen = [false; 256];
     let mut is_new = |&byte: &u8| !std::mem::replace(&mut seen[usize::from(byte)], true);
-    text.iter().filter(|byte| is_new(byte)).take((1 << widest) + 1).count()
+    let most = (1 << widest) + 1;
+    match text.iter().take(PART).filter(|byte| is_new(byte)).take(most).count() {
+        count if count == most => count,
+        _ => histogram(text).iter().filter(|&&count| count > 0).count(),
+    }
 }
 
 /// The size of the section for a pool of one region, with `length` letters of this alphabet.
@@ -270,7 +283,7 @@ pub(crate) fn size(alphabet: &[u8], length: u64, widest: u32) -> u64 {
 
 /// As [`write`], but a pool of plain bytes becomes its section without a copy.
 pub(crate) fn write_owned(mut text: Vec<u8>, split: usize, widest: u32) -> Vec<u8> {
-    if split < text.len() || distinct(&text, widest) <= 1 << widest {
+    if split < text.len() || distinct(&text[..text.len().min(PART)], widest) <= 1 << widest {
         return write(&text, split, widest);
     }
     let head = [text.len() as u64, 8].map(u64::to_le_bytes);
@@ -300,7 +313,32 @@ pub(crate) fn write(text: &[u8], split: usize, widest: u32) -> Vec<u8> {
             letters.resize(1 << width, 0);
             fields.array(8, letters.into_iter().map(u64::from));
         }
-        fields.array(width, region.iter().map(|&byte| codes[usize::from(byte)].into()));
+        let packed = fields.zeros((region.len() * width as usize).div_ceil(64));
+        let parts = packed.par_chunks_mut(PART / 8 * width as usize).zip(region.par_chunks(PART));
+        parts.for_each(|(packed, letters)| match width {
+            2 => pack(letters, &codes, 2, packed),
+            _ => pack(letters, &codes, width as usize, packed),
+        });
     }
     fields.finish()
+}
+
+/// Eight letters fill `width` bytes.
+#[inline(always)]
+fn pack(letters: &[u8], codes: &[u8; 256], width: usize, packed: &mut [u8]) {
+    let bytes = |letters: &[u8]| {
+        letters
+            .iter()
+            .rfold(0, |word, &l| word << width | u64::from(codes[usize::from(l)]))
+            .to_le_bytes()
+    };
+    let (eights, rest) = letters.as_chunks::<8>();
+    eights
+        .iter()
+        .zip(packed.chunks_exact_mut(width))
+        .for_each(|(eight, place)| place.copy_from_slice(&bytes(eight)[..width]));
+    packed[eights.len() * width..]
+        .iter_mut()
+        .zip(bytes(rest))
+        .for_each(|(place, byte)| *place = byte);
 }

@@ -2,6 +2,8 @@
 
 use std::cmp::Reverse;
 
+use rayon::prelude::*;
+
 use super::layout::Layout;
 use crate::flat::layer::Phrase;
 use crate::flat::pool::{BLOCK, histogram, width_for};
@@ -102,7 +104,7 @@ fn choose_borders(
 ) -> Option<Vec<u64>> {
     let sorted = |place: fn(&Phrase) -> u64| {
         let mut places: Vec<u64> = phrases.iter().map(place).chain([u64::MAX]).collect();
-        places.sort_unstable();
+        places.par_sort_unstable();
         places
     };
     let (starts, ends) = (sorted(|p| p.target), sorted(|p| p.target + p.length));

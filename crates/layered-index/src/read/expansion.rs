@@ -47,6 +47,13 @@ impl Expansion {
         Self { engine: engine.map(OnceLock::from).unwrap_or_default(), price, ..Self::default() }
     }
 
+    /// Whether it is cold, and queries that take this time there would pay for expanding it.
+    pub(super) fn is_worth(&self, time: u64) -> bool {
+        // Decoding is half of the patience, and those queries would not be spared it.
+        self.engine.get().is_none()
+            && time + self.cold_time.load(Relaxed).min(1 << 62) > self.price.patience / 2
+    }
+
     /// The same on another kernel, without the past of its queries.
     pub(super) fn with(&self, kernel: Kernel) -> Self {
         Self::new(self.price, self.engine.get().map(|engine| engine.clone().with_kernel(kernel)))
@@ -75,7 +82,7 @@ impl Room {
         let Expansion { price, cold_time, is_claimed, .. } = expansion;
         self.taken.load(Relaxed).saturating_add(price.peak) <= self.most
             && !is_claimed.load(Relaxed)
-            && cold_time.fetch_add(time, Relaxed) > price.patience
+            && cold_time.fetch_add(time, Relaxed).saturating_add(time) > price.patience
             && !is_claimed.swap(true, Relaxed)
     }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use page_codec::edits::{self, Part, Steps};
+use page_codec::edits::{self, Part, STRAND, Steps};
 use page_codec::phrases;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -12,8 +12,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::cover::Cover;
 use super::edited::{Edited, reverse, source};
 use super::spell::map_phrases;
+use crate::container::contents::FIRST_BYTE;
 use crate::error::Error;
 use crate::flat::layer::Phrase;
+use crate::flat::pool::BLOCK;
 use crate::flat::{Layout, append};
 
 /// The pool is read in parts of this length, and a run takes no more of the flat one.
@@ -122,12 +124,27 @@ pub(super) fn layout(
     }
     let (cover, mut others, mut end) = (cover.finish(), Vec::from_iter(others), 0);
     others.sort_unstable();
-    let mut place = |length: u64| {
-        end += length;
-        end - length
+    let copies =
+        cover.iter().map(|range| Part::Copy { head: range.start, length: range.end - range.start });
+    // Bases come first, and get a region of their own at two bits.
+    let (mut stored_parts, rare): (Vec<Part>, Vec<Part>) =
+        copies.chain(others).partition(|part| match part {
+            Part::Copy { head, .. } => !(FIRST_BYTE..STRAND).contains(head),
+            other => matches!(other, Part::Word { .. }),
+        });
+    let bases: u64 = stored_parts.iter().map(|part| part.length()).sum();
+    // No phrase may span both regions, so a letter that none reads lies between them.
+    let split = (bases > 0 && !rare.is_empty()).then_some((bases + 1).next_multiple_of(BLOCK));
+    let padding = split.map(|split| Part::Run { letter: b'A', length: split - bases, lower: true });
+    stored_parts.extend(padding.into_iter().chain(rare));
+    let places = FxHashMap::from_iter(stored_parts.iter().map(|&part| {
+        end += part.length();
+        (part, end - part.length())
+    }));
+    let start = |range: &Range<u64>| {
+        places[&Part::Copy { head: range.start, length: range.end - range.start }]
     };
-    let starts = Vec::from_iter(cover.iter().map(|range| place(range.end - range.start)));
-    let places = FxHashMap::from_iter(others.iter().map(|&part| (part, place(part.length()))));
+    let starts = Vec::from_iter(cover.iter().map(start));
     let peak = end.saturating_add(phrases * 16).saturating_mul(2);
     if !memory_guard::has_memory_for(peak) {
         return Err(Error::NoRoomToExpand(peak));
@@ -137,11 +154,14 @@ pub(super) fn layout(
     let mut rest = &mut pool[..];
     let mut take = |length: u64| rest.split_off_mut(..length as usize).expect("it has a place");
     let mut copies = Vec::new();
-    for range in &cover {
-        let heads = range.clone().step_by(PART as usize);
-        copies.extend(heads.map(|head| (head, take(PART.min(range.end - head)))));
+    for part in stored_parts {
+        let Part::Copy { head, length } = part else {
+            part.spell(take(part.length()));
+            continue;
+        };
+        let offsets = (0..length).step_by(PART as usize);
+        copies.extend(offsets.map(|offset| (head + offset, take(PART.min(length - offset)))));
     }
-    others.iter().for_each(|part| part.spell(take(part.length())));
     copies.into_par_iter().try_for_each(|(head, out)| {
         let piece = source(0, head, out.len() as u64);
         read(piece.position, out).map(|()| {
@@ -167,5 +187,9 @@ pub(super) fn layout(
     drop(decoded);
     let mut phrases = Vec::with_capacity(layer.iter().map(|share| share.0.len()).sum());
     layer.into_iter().for_each(|share| phrases.extend(share.0));
-    Ok(Layout { layers: vec![phrases], split: pool.len(), pool })
+    Ok(Layout {
+        layers: vec![phrases],
+        split: split.map_or(pool.len(), |split| split as usize),
+        pool,
+    })
 }

@@ -7,11 +7,13 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
+use rayon::prelude::*;
 use succinct_child::kernel::Kernel;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::blocks::Blocks;
 use super::components::{self, Component};
+use super::on_own_threads;
 use super::piece::Piece;
 use super::store::Store;
 use crate::container::contents::{Checksum, Summer};
@@ -178,6 +180,7 @@ impl Index {
         if positions.len() != bytes.len() {
             return Err(Error::BatchMismatch { positions: positions.len(), answers: bytes.len() });
         }
+        self.expect(positions.len(), positions.len());
         for (positions, bytes) in positions.chunks(COLD_BATCH).zip(bytes.chunks_mut(COLD_BATCH)) {
             let engine = self.whole.get().or_else(|| self.adopt());
             if engine.and_then(|engine| engine.get_many(positions, bytes)).is_none() {
@@ -187,6 +190,37 @@ impl Index {
             }
         }
         Ok(())
+    }
+
+    /// As [`Index::get_many`], with `position` to tell each from its item. A large batch takes all cores.
+    pub fn gather<T: Sync>(
+        &self,
+        items: &[T],
+        position: impl Fn(&T) -> u64 + Sync,
+        bytes: &mut [u8],
+    ) -> Result<(), Error> {
+        if items.len() != bytes.len() {
+            return Err(Error::BatchMismatch { positions: items.len(), answers: bytes.len() });
+        }
+        self.expect(items.len(), items.len());
+        let share = |(items, bytes): (&[T], &mut [u8])| {
+            let (size, mut positions) =
+                (if self.is_loaded() { 2048 } else { COLD_BATCH }, Vec::new());
+            items.chunks(size).zip(bytes.chunks_mut(size)).try_for_each(|(items, bytes)| {
+                positions.clear();
+                positions.extend(items.iter().map(&position));
+                self.get_many(&positions, bytes)
+            })
+        };
+        match items.len() < 4 * COLD_BATCH {
+            true => share((items, bytes)),
+            false => on_own_threads(|| {
+                items
+                    .par_chunks(COLD_BATCH)
+                    .zip(bytes.par_chunks_mut(COLD_BATCH))
+                    .try_for_each(share)
+            }),
+        }
     }
 
     /// Fills the whole buffer with the text from `start` on.
@@ -219,8 +253,30 @@ impl Index {
     /// On a cold index that is faster than one at a time, and far faster from a source.
     pub fn extract_many(&self, ranges: &[Range<u64>], bytes: &mut [u8]) -> Result<(), Error> {
         self.check_ranges(ranges, bytes)?;
-        self.adopt();
-        self.in_strides(ranges, bytes, Store::fill)
+        self.expect(ranges.len(), bytes.len());
+        let Some(engine) = self.whole.get() else {
+            return self.in_strides(ranges, bytes, Store::fill);
+        };
+        let mut rest = bytes;
+        let mut parts = ranges.iter().filter(|range| !range.is_empty());
+        let done = parts.try_for_each(|range| {
+            engine.extract_text(
+                range.start,
+                rest.split_off_mut(..(range.end - range.start) as usize)?,
+            )
+        });
+        done.ok_or_else(Error::stray_phrase)
+    }
+
+    /// Tells it of random queries, of `bytes` in all, that are about to come in several calls.
+    ///
+    /// If they would expand it on their way, it expands now instead.
+    #[inline]
+    pub fn expect(&self, queries: usize, bytes: usize) {
+        if self.whole.get().is_none() {
+            self.store.expect(queries, bytes);
+            self.adopt();
+        }
     }
 
     /// Gives `bytes`, which hold these ranges of the text one after the other, the lower case that

@@ -36,6 +36,8 @@ mod time {
     pub(super) const STEP: u64 = 20;
     /// What a piece adds to each step if the pieces come in no order.
     pub(super) const SORT: u64 = 80;
+    /// What a query of a large batch takes, beside decoding.
+    pub(super) const BATCHED_QUERY: u64 = 400;
     pub(super) const DECODE_PHRASE: u64 = 60;
     pub(super) const LAY_OUT_PHRASE: u64 = 40;
     /// Letters that are decoded, or copied and packed, in a nanosecond.

@@ -12,7 +12,7 @@ use super::expansion::{Expansion, Room};
 use super::pages::Pages;
 use super::piece::{Piece, by_span, holder, rebased};
 use super::volume::{Volume, by_volume, fill_flat, read_pool};
-use super::{flatten, on_own_threads};
+use super::{flatten, on_own_threads, time};
 use crate::container::{Container, Section, kind};
 use crate::error::Error;
 use crate::flat::query::Engine;
@@ -21,6 +21,7 @@ use crate::flat::query::Engine;
 const MOST_SPELLED: u64 = 16;
 /// Two copies with no more than this between them, in the answer and in the pool, are read as one.
 const BRIDGE: usize = 32;
+const LARGE_BATCH: usize = 4096;
 
 pub(crate) struct Segment {
     /// Its positions in the text.
@@ -205,6 +206,24 @@ impl Store {
                 let read =
                     |start, out: &mut [u8]| read_pool(&self.volumes, &mut cold(), start, out);
                 self.room.load(expansion, edited.all_books(), || flatten::layout(edited, read))
+            }
+        }
+    }
+
+    /// Expands at once what a batch of random queries, of `bytes` in all, would expand on its way.
+    pub(super) fn expect(&self, queries: usize, bytes: usize) {
+        if !self.fits || queries < LARGE_BATCH {
+            return;
+        }
+        let time = queries as u64 * time::BATCHED_QUERY + bytes as u64 / time::LETTERS;
+        for segment in &self.segments {
+            let share = (segment.span.end - segment.span.start) as f64 / self.length() as f64;
+            let is_due = |expansion: &Expansion| expansion.is_worth((time as f64 * share) as u64);
+            if self
+                .expansion(segment)
+                .is_some_and(|e| is_due(e) && self.room.is_due(e, u64::MAX / 2))
+            {
+                self.load_segment(segment).ok();
             }
         }
     }

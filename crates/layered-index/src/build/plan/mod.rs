@@ -199,8 +199,12 @@ fn from_cut(error: CutError) -> Error {
     }
 }
 
-/// About the bytes that a layout takes once it is expanded.
-pub(super) fn expanded_size(layout: &Layout) -> u64 {
+/// How many of a layout's layers its flat form has, and about its bytes.
+///
+/// A step costs about as much as all the rest of an access. So unless memory `is_dear`, the lowest
+/// layers are spelled out while the result still stays in a CPU's cache.
+pub(super) fn expansion(layout: &Layout, is_dear: bool) -> (usize, u64) {
+    const CACHE_BYTES: u64 = 3 << 20;
     let (alphabet, encoding) = (Alphabet::of(&layout.pool), Encoding::Fast);
     // Without a layer, the pool cannot have two regions.
     let (width, bits) = match layout.layers.is_empty() {
@@ -209,9 +213,15 @@ pub(super) fn expanded_size(layout: &Layout) -> u64 {
     };
     let letter_bits = if width > encoding.widest_letter() { 8.0 } else { bits };
     let costs = Costs { encoding, letter_bits, ranked: 0, is_paged: false };
-    let layer = |(depth, phrases): (usize, &Vec<_>)| {
-        costs.layer(phrases.len() as u64, layout.length(depth), layout.length(depth + 1))
+    let lengths = Vec::from_iter((0..=layout.layers.len()).map(|depth| layout.length(depth)));
+    let layer =
+        |at: usize| costs.layer(layout.layers[at].len() as u64, lengths[at], lengths[at + 1]);
+    let size = |depth: usize| {
+        (((0..depth).map(layer).sum::<f64>() + costs.pool(lengths[depth])) / 8.0) as u64
     };
-    let layers: f64 = layout.layers.iter().enumerate().map(layer).sum();
-    ((layers + costs.pool(layout.pool.len() as u64)) / 8.0) as u64
+    let (all, shrinks) =
+        (layout.layers.len(), |depth: usize| lengths[depth..].is_sorted_by(|a, b| a >= b));
+    let most = if is_dear { 0 } else { CACHE_BYTES.min(6 * size(all)) };
+    let depth = (1..all).find(|&depth| size(depth) <= most && shrinks(depth)).unwrap_or(all);
+    (depth, size(depth))
 }

@@ -5,12 +5,16 @@
 //! bits, usually 16, and a small table of the whole text gives the rest. Select shares all of this
 //! with rank and adds only a sample of the answers, between which it guesses.
 
+mod selector;
 mod write;
 
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
 
 use succinct_child::kernel::Simd;
 
+pub(crate) use selector::Selector;
 pub(crate) use write::write;
 use write::{Tally, write_byte};
 
@@ -56,6 +60,9 @@ pub(crate) struct Column {
     /// The unrolled queries serve the pool's positions below this: the whole blocks of its first
     /// region, or none if the entries are wide or absent.
     pub(crate) usual: u64,
+    pub(crate) selector: OnceLock<Option<Selector>>,
+    /// The select queries after which that is worth making, or `u64::MAX` if it never is.
+    patience: AtomicU64,
 }
 
 impl Column {
@@ -80,9 +87,31 @@ impl Column {
             blocks: fields.array("blocks", unless_absent(pool.length / BLOCK + 2), width)?,
             phrases: fields.array("phrases", unless_absent(phrases), width)?,
             section: section.clone(),
+            selector: OnceLock::new(),
+            patience: AtomicU64::new(match Selector::suits(length, phrases, pool.length) {
+                true => 1024 + phrases / 4 + pool.length / 64,
+                false => u64::MAX,
+            }),
             pairs: pool.pair_matcher(byte),
             usual: if size == NARROW { unless_absent(pool.split() / BLOCK * BLOCK) } else { 0 },
         })
+    }
+
+    /// Notes a select query, and tells whether a selector is due. Threads may lose each other's counts.
+    #[inline(always)]
+    pub(crate) fn wants_selector(&self) -> bool {
+        let patience = self.patience.load(Relaxed);
+        if (1..u64::MAX).contains(&patience) {
+            self.patience.store(patience - 1, Relaxed);
+        }
+        patience == 0
+    }
+
+    /// Makes the selector if that is due, and no other thread has set out to.
+    pub(crate) fn make_selector(&self, layout: impl FnOnce() -> Option<Layout>) {
+        if self.patience.load(Relaxed) == 0 && self.patience.swap(u64::MAX, Relaxed) == 0 {
+            self.selector.get_or_init(|| Selector::new(&layout()?, self.byte));
+        }
     }
 
     /// Whether these are the counts of the layout.

@@ -36,14 +36,14 @@ fn best_shape(layout: &Layout, total: u64) -> Shape {
 }
 
 /// A phrase, measured in letters and in occurrences.
-struct Counted {
+pub(super) struct Counted {
     end: u64,
     /// What takes a position to the next text.
-    step: u64,
+    pub(super) step: u64,
     /// The occurrences before the end.
-    rank: u64,
+    pub(super) rank: u64,
     /// What takes a rank in the next text to this one.
-    shift: u64,
+    pub(super) shift: u64,
 }
 
 /// Plain rank and select by binary searches. Differences are modulo 2^64.
@@ -54,7 +54,7 @@ pub(super) struct Tally<'a> {
     pool: &'a [u8],
     /// The occurrences before each block, up to one that starts past the end.
     blocks: Vec<u64>,
-    layers: Vec<Vec<Counted>>,
+    pub(super) layers: Vec<Vec<Counted>>,
 }
 
 impl<'a> Tally<'a> {

@@ -159,14 +159,26 @@ impl Search for FastLayer {
 }
 
 /// Splits the phrases that are too long for this encoding.
-pub(crate) fn split_long(phrases: &[Phrase]) -> Vec<Phrase> {
+pub(crate) fn split_long(phrases: &mut Vec<Phrase>) {
     let parts = |&Phrase { length, target }: &Phrase| {
         (0..length.div_ceil(MAX_PHRASE)).map(move |part| Phrase {
             length: MAX_PHRASE.min(length - part * MAX_PHRASE),
             target: target + part * MAX_PHRASE,
         })
     };
-    phrases.iter().flat_map(parts).collect()
+    let count = phrases.iter().map(|phrase| phrase.length.div_ceil(MAX_PHRASE) as usize).sum();
+    // Filling in from the end needs no second list.
+    let (before, mut free) = (phrases.len(), count);
+    phrases.resize(count, Phrase { length: 0, target: 0 });
+    for number in (0..before).rev() {
+        if free == number + 1 {
+            break;
+        }
+        for part in parts(&{ phrases[number] }).rev() {
+            free -= 1;
+            phrases[free] = part;
+        }
+    }
 }
 
 /// The section for phrases that [`split_long`] made, tuned for queries like `samples`.

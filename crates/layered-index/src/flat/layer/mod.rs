@@ -29,6 +29,13 @@ pub(crate) fn shifts(phrases: &[Phrase]) -> impl Iterator<Item = u64> {
     phrases.iter().zip(ends(phrases)).map(|(p, end)| p.target.wrapping_sub(end - p.length))
 }
 
+/// Positions of a text of `length` that stand in for the queries when a table is sized.
+pub(crate) fn samples(length: u64) -> Vec<u64> {
+    // Multiples of the golden ratio spread evenly, and fall in step with no period of the text.
+    let spread = |i: u64| u128::from(i.wrapping_mul(0x9E37_79B9_7F4A_7C15)) * u128::from(length);
+    (0..length.min(8192)).map(|i| (spread(i) >> 64) as u64).collect()
+}
+
 /// Moves each position to where it lies in the next text.
 pub(crate) fn follow_all(phrases: &[Phrase], positions: &mut [u64]) {
     positions.sort_unstable();

@@ -38,6 +38,7 @@ struct Entries {
     get: Entry<Engine, u64, Option<u8>>,
     rank: rank::Quick,
     select: rank::Quick,
+    guess: rank::Quick,
 }
 
 impl Entries {
@@ -46,6 +47,7 @@ impl Entries {
             get: access::entry(shape, kernel),
             rank: rank::entry(shape, kernel),
             select: select::entry(shape, kernel),
+            guess: select::guess_entry(shape, kernel),
         }
     }
 }

@@ -3,6 +3,7 @@
 //! What the pool gives is the answer if it lies in the same phrases as the guess. If not, it is a
 //! better guess. Each miss narrows the range, and every other one soon halves it, so even a byte
 //! that comes in bursts takes a number of steps that is logarithmic in the gap between two samples.
+//! A byte that is asked for often gets a [`Selector`](crate::flat::counts::Selector) instead.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
@@ -23,6 +24,7 @@ const FREE_GUESSES: u32 = 4;
 impl Engine {
     /// The position of an occurrence that the text has.
     pub(crate) fn select(&self, column: &Column, occurrence: u64) -> Option<u64> {
+        column.make_selector(|| self.layout().ok());
         self.kernel.entry::<AnyShape, _, _, _>().call(self, (column, occurrence))
     }
 
@@ -35,6 +37,10 @@ impl Engine {
 
 pub(super) fn entry(shape: &Shape, kernel: Kernel) -> Quick {
     shape.entry::<Usual, Unusual, _, _>(kernel)
+}
+
+pub(super) fn guess_entry(shape: &Shape, kernel: Kernel) -> Quick {
+    shape.entry::<Guess, Unusual, _, _>(kernel)
 }
 
 /// The positions between the samples around an occurrence, and a first guess among them.
@@ -62,10 +68,29 @@ impl Unrolled<(u8, u64), u64> for Usual {
     fn run<const LAYERS: usize, const CODES: u8>(
         simd: impl Simd,
         engine: &Engine,
-        layers: &[FastLayer; LAYERS],
+        _: &[FastLayer; LAYERS],
         (byte, occurrence): (u8, u64),
     ) -> Option<u64> {
         let column = engine.counts.of(byte).filter(|column| occurrence < column.total)?;
+        match column.selector.get() {
+            Some(Some(selector)) => selector.select::<LAYERS>(simd, occurrence),
+            _ if column.wants_selector() => None,
+            _ => engine.entries.guess.call(engine, (byte, occurrence)),
+        }
+    }
+}
+
+struct Guess;
+
+impl Unrolled<(u8, u64), u64> for Guess {
+    #[inline(always)]
+    fn run<const LAYERS: usize, const CODES: u8>(
+        simd: impl Simd,
+        engine: &Engine,
+        layers: &[FastLayer; LAYERS],
+        (byte, occurrence): (u8, u64),
+    ) -> Option<u64> {
+        let column = engine.counts.of(byte)?;
         let (_, guess) = first_guess(column, occurrence)?;
         match improve::<CODES>(simd, &engine.pool, layers, column, occurrence, guess)? {
             (found, true) => Some(found),
