@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::num::NonZeroUsize;
 use std::ops::Range;
-use std::slice;
+use std::{slice, thread};
 
 use crate::{Archive, Error, Queue, Record, Region};
 
@@ -90,9 +90,11 @@ impl Archive {
         style: Style,
         out: &mut impl Write,
     ) -> Result<(), Error> {
-        let mut queue = Queue::new(self);
-        queue.push_spliced(regions, style, out)?;
-        queue.drain(out)
+        thread::scope(|scope| {
+            let mut queue = Queue::new(self, scope);
+            queue.push_spliced(regions, style, out)?;
+            queue.drain(out)
+        })
     }
 
     /// Fills the buffer from the text of the index, and restores the case.

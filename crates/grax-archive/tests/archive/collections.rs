@@ -119,3 +119,31 @@ proptest! {
         prop_assert_eq!(build(&[(&name, "text")]).record(shown).unwrap().name, name);
     }
 }
+
+#[test]
+fn a_queue_writes_many_regions_in_order_whatever_their_size() {
+    let mut rng = fastrand::Rng::with_seed(9);
+    let bases = Vec::from_iter((0..1_200_000).map(|_| rng.choice(*b"ACGT").unwrap()));
+    let archive = crate::build(&[("a.fa", [b">a\n", &bases[..]].concat())]);
+    let (mut out, mut expected) = (Vec::new(), Vec::<u8>::new());
+    std::thread::scope(|scope| {
+        let mut queue = grax_archive::Queue::new(&archive, scope);
+        for number in 0..9000 {
+            let length = if number % 2999 == 0 { 1_100_000 } else { rng.usize(1..200) };
+            let (start, mut style) =
+                (rng.usize(..bases.len() - length), grax_archive::Style::default());
+            let mut part = bases[start..][..length].to_vec();
+            style.reverse_complement = number % 2 == 1;
+            if style.reverse_complement {
+                grax_archive::reverse_complement(&mut part);
+            }
+            expected.extend(part.chunks(60).flat_map(|line| [line, b"\n"]).flatten().chain(b"#"));
+            let region = archive.region(format!("a:{}-{}", start + 1, start + length)).unwrap();
+            queue.push_spliced(&[region], style, &mut out).unwrap();
+            queue.push_text(b"#", &mut out).unwrap();
+            assert_eq!(queue.position(), expected.len() as u64);
+        }
+        queue.drain(&mut out).unwrap();
+    });
+    assert!(out == expected);
+}

@@ -169,14 +169,10 @@ impl Pipeline {
         }
         let volume =
             batch.only_copy().and_then(|(head, length)| self.output.volume_of(head, length));
-        let is_small = self.profile() == Some(Profile::Small);
-        let (page, upper_page) = if is_small { (32 << 10, 4096) } else { (12 << 10, 1024) };
         let (book, pool) = (capped(self.room) / 256, self.bases.length());
         let entry = match volume {
             Some(_) => Entry { length: batch.length, volume, ..Entry::default() },
-            None => {
-                tiles::write(&batch, &Shape { page, book, upper_page, pool }, &mut self.output)?
-            }
+            None => tiles::write(&batch, &Shape { book, pool }, &mut self.output)?,
         };
         for (kind, case) in
             [(kind::PREDICTED_CASE, batch.case.predicted), (kind::OWN_CASE, batch.case.own)]

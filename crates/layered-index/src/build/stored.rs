@@ -76,8 +76,14 @@ impl Style {
     }
 
     fn book(&self, phrases: impl Iterator<Item = Phrase>, next_length: u64) -> Vec<u8> {
-        let per_page = if self.is_small { phrases::MAX_PER_PAGE } else { 256 };
-        phrases::write(&phrases.collect::<Vec<_>>(), next_length, per_page)
+        let phrases = Vec::from_iter(phrases);
+        // A layer too long to stay in a small cache is decoded again and again.
+        let per_page = match (self.is_small, phrases.len() > 4 * phrases::MAX_PER_PAGE) {
+            (true, false) => phrases::MAX_PER_PAGE,
+            (true, true) => phrases::MAX_PER_PAGE / 4,
+            (false, _) => 256,
+        };
+        phrases::write(&phrases, next_length, per_page)
     }
 
     /// The least lengths of the copies of the greedy layers that are worth a try.
@@ -111,6 +117,8 @@ impl Style {
             true => (19, 64 << 10, (length / 4).min(64 << 10)),
             // A read through layers often touches several pages, so these are shorter.
             false if self.has_time_for(length) => (9, 16 << 10, (length / 4).min(256 << 10)),
+            // A long text builds far sooner at a lower level, and longer pages make up for its size.
+            false if length >= 32 << 20 => (6, 128 << 10, 512 << 10),
             false => (8, 64 << 10, (length / 24).min(512 << 10)),
         };
         let context = (page + dictionary) * if self.is_small { 32 } else { 12 };

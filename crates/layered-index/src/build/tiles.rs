@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use page_codec::edits::{self, Described, MAX_PER_PAGE, Part, STRAND, mirror};
+use page_codec::edits::{self, Described, Part, STRAND, mirror};
 use page_codec::phrases::{self, Phrase};
 use rayon::prelude::*;
 
@@ -15,16 +15,18 @@ use crate::read::cover::Cover;
 
 /// A text must follow another tile this far to be moved there.
 const STAY: u64 = 2048;
-const LEAST_TILE: u64 = 8 << 10;
+const LEAST_TILE: u64 = 4 << 10;
+/// The parts that a page should have, and the most. Those decode in about a third of a millisecond.
+const PAGE: u64 = 6 << 10;
+const LARGEST_PAGE: u64 = 2 * PAGE;
+/// The phrases of a page of the upper layer.
+const UPPER_PAGE: usize = 1024;
 /// Fewer parts are one page in the order of the text.
 const FEW_PARTS: u64 = 4096;
 
 pub(super) struct Shape {
-    /// The parts that a page should have, and the most of a book.
-    pub(super) page: u64,
+    /// The most parts of a book.
     pub(super) book: u64,
-    /// The phrases of a page of the upper layer.
-    pub(super) upper_page: usize,
     /// The bases of the pool.
     pub(super) pool: u64,
 }
@@ -78,7 +80,7 @@ fn stretches(batch: &Batch, tile: Option<u64>) -> (Vec<Stretch>, u64) {
     while let Some(part) = batch.next(&mut cursor) {
         while now.skip < part.length() {
             let mut length = part.length() - now.skip;
-            if now.parts - open.0.parts >= MAX_PER_PAGE as u64 / 4 {
+            if now.parts - open.0.parts >= PAGE {
                 cut(open, now);
                 (open.0, away) = (now, None);
             }
@@ -123,14 +125,14 @@ impl Stretch {
 }
 
 /// The stretches of each page, by their places in `tiled`, and the number of their parts.
-fn pages(tiled: &[&Stretch], wanted: u64) -> Vec<(Range<usize>, u64)> {
+fn pages(tiled: &[&Stretch]) -> Vec<(Range<usize>, u64)> {
     let mut pages: Vec<(Range<usize>, u64)> = Vec::new();
     for (number, stretch) in tiled.iter().enumerate() {
         let is_same_tile = || stretch.key.0 != u64::MAX && tiled[number - 1].key.0 == stretch.key.0;
         match pages.last_mut() {
             Some((page, parts))
-                if (*parts < wanted / 2 || is_same_tile())
-                    && *parts + stretch.parts <= MAX_PER_PAGE as u64 =>
+                if (*parts < PAGE / 2 || is_same_tile())
+                    && *parts + stretch.parts <= LARGEST_PAGE =>
             {
                 (page.end, *parts) = (number + 1, *parts + stretch.parts);
             }
@@ -159,16 +161,13 @@ fn upper_layer(stretches: &[Stretch], order: &[usize]) -> Option<Vec<Phrase>> {
 
 /// Writes the books of a batch that is not empty, on the current rayon pool.
 pub(super) fn write(batch: &Batch, shape: &Shape, output: &mut Output) -> Result<Entry, Error> {
-    let span = u128::from(shape.pool.min(batch.length)) * u128::from(shape.page);
+    let span = u128::from(shape.pool.min(batch.length)) * u128::from(PAGE);
     let tile = ((span / u128::from(batch.parts)) as u64).max(LEAST_TILE);
     let (stretches, letters) = stretches(batch, (batch.parts >= FEW_PARTS).then_some(tile));
     let mut order = Vec::from_iter(0..stretches.len());
     order.sort_by_key(|&number| stretches[number].key.0);
     if let Some(phrases) = upper_layer(&stretches, &order) {
-        output.add_book(
-            kind::UPPER_LAYER,
-            &phrases::write(&phrases, batch.length, shape.upper_page),
-        )?;
+        output.add_book(kind::UPPER_LAYER, &phrases::write(&phrases, batch.length, UPPER_PAGE))?;
     }
     let tiled = Vec::from_iter(order.into_iter().map(|number| &stretches[number]));
     let describe = |(page, _): &(Range<usize>, u64)| {
@@ -176,7 +175,7 @@ pub(super) fn write(batch: &Batch, shape: &Shape, output: &mut Output) -> Result
         tiled[page.clone()].iter().for_each(|stretch| stretch.spell(batch, &mut parts));
         Described::new(&parts)
     };
-    let pages = pages(&tiled, shape.page);
+    let pages = pages(&tiled);
     let mut rest = &pages[..];
     while !rest.is_empty() {
         let sums = rest.iter().scan(0, |sum, page| {

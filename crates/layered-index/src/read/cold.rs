@@ -17,6 +17,8 @@ use super::time;
 use crate::container::mapping::View;
 use crate::error::Error;
 
+const LONG_PAGE: usize = 128 << 10;
+
 /// Fills a buffer from an offset in a page.
 type ReadPage<'a> = &'a dyn Fn(usize, &mut [u8]) -> Result<(), Damaged>;
 
@@ -259,6 +261,12 @@ impl<'a> Cold<'a> {
         self.time += length as u64 / time::LETTERS;
         if is_pass {
             return visit.stored(|book| fill(&|_, part| decoder.decode(book, page, part)));
+        }
+        // Such a page would only push the dictionary out of the cache.
+        if length > LONG_PAGE && !self.cache.has_room_for(length as u64) {
+            let end = visit.pieces().map(|piece| piece.end() - page.span.start).max().unwrap_or(0);
+            let letters = visit.stored(|book| decoder.decode_until(book, page, end as usize))?;
+            return fill(&from(&letters)).map_err(Error::from_page);
         }
         let mut letters = vec![0; length];
         visit.stored(|book| decoder.decode(book, page, &mut letters))?;

@@ -49,9 +49,8 @@ impl Expansion {
 
     /// Whether it is cold, and queries that take this time there would pay for expanding it.
     pub(super) fn is_worth(&self, time: u64) -> bool {
-        // Decoding is half of the patience, and those queries would not be spared it.
-        self.engine.get().is_none()
-            && time + self.cold_time.load(Relaxed).min(1 << 62) > self.price.patience / 2
+        // Those queries would decode its pages too, which is about a quarter of the patience.
+        self.engine.get().is_none() && time > self.price.patience / 4 * 3
     }
 
     /// The same on another kernel, without the past of its queries.

@@ -196,3 +196,18 @@ fn each_part_is_told_what_it_added() {
         assert!(added[2] < half / 20);
     }
 }
+
+#[test]
+fn a_large_batch_expands_first_and_answers_on_all_cores() {
+    let all = contigs(100_000, 6, 6);
+    let (text, index) =
+        (all.concat().to_ascii_uppercase(), written(&all, &BuildOptions::default()));
+    index.expect(100, 100);
+    assert!(!index.is_loaded());
+    let (positions, mut bytes) = (Vec::from_iter((0..text.len()).rev()), vec![0; text.len()]);
+    for index in [index.clone().with_memory_limit(50_000), index.clone()] {
+        index.gather(&positions, |&position| position as u64, &mut bytes).unwrap();
+        assert!(bytes.iter().eq(text.iter().rev()));
+    }
+    assert!(index.is_loaded());
+}

@@ -97,3 +97,19 @@ fn entries_of_every_size_count_alike() {
         }
     }
 }
+
+#[test]
+fn select_stays_right_once_it_is_asked_for_often() {
+    let grammar = history(2000, 200, b"ACGT", b"ACGTN");
+    let text = grammar.expand_bytes().unwrap();
+    for layers in 1..4 {
+        let index = build_ranked(&grammar, Target::Layers(layers), b"AN").unwrap();
+        for byte in *b"AN" {
+            let places = Vec::from_iter((0..).zip(&text).filter(|l| *l.1 == byte).map(|l| l.0));
+            for (occurrence, &place) in (0..).zip(&places).cycle().take(places.len() + 9000) {
+                assert_eq!(index.select(byte, occurrence).unwrap(), place);
+            }
+            assert!(index.select(byte, places.len() as u64).is_err());
+        }
+    }
+}

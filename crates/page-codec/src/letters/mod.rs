@@ -7,7 +7,7 @@ mod two_bit;
 
 use std::cell::RefCell;
 
-use zstd::zstd_safe::{DCtx, DDict};
+use zstd::zstd_safe::{DCtx, DDict, DParameter, InBuffer, OutBuffer};
 
 use crate::{Book, Damaged, Page};
 pub use deflate::estimate_gzip;
@@ -16,6 +16,8 @@ pub use encoder::{Effort, Source, estimate, write};
 /// The most letters that a page can have.
 pub const MAX_PAGE: usize = 1 << 20;
 const MAX_DICTIONARY: usize = 1 << 20;
+
+const ZSTD_BLOCK: usize = 128 << 10;
 
 const PLAIN: u8 = 0;
 const ZSTD: u8 = 1;
@@ -117,6 +119,37 @@ impl Decoder {
             _ => None,
         };
         decoded.ok_or(Damaged::PAGE)
+    }
+
+    /// The letters of a page up to `end` at least. That spares Zstandard the later blocks of it.
+    pub fn decode_until(
+        &self,
+        book: &Book<impl AsRef<[u8]>>,
+        page: &Page,
+        end: usize,
+    ) -> Result<Vec<u8>, Damaged> {
+        let length = page_length(page)?;
+        let ([ZSTD, frame @ ..], true) =
+            (book.content(page)?, end.saturating_add(ZSTD_BLOCK) <= length)
+        else {
+            let mut letters = vec![0; length];
+            return self.decode(book, page, &mut letters).map(|()| letters);
+        };
+        let read = || {
+            let (mut context, mut letters) = (DCtx::try_create()?, Vec::with_capacity(end));
+            context.set_parameter(DParameter::WindowLogMax(MAX_PAGE.ilog2() + 1)).ok()?;
+            if let Some(dictionary) = &self.dictionary {
+                context.ref_ddict(dictionary).ok()?;
+            }
+            context
+                .decompress_stream(
+                    &mut OutBuffer::around(&mut letters),
+                    &mut InBuffer::around(frame),
+                )
+                .ok()?;
+            (letters.len() >= end).then_some(letters)
+        };
+        read().ok_or(Damaged::PAGE)
     }
 
     fn decompress(&self, frame: &[u8], out: &mut [u8]) -> Option<()> {

@@ -36,16 +36,16 @@ impl Bedtools {
     }
 }
 
-pub(super) struct BedFiles<'p, 'a> {
-    printer: &'p mut Printer<'a>,
+pub(super) struct BedFiles<'p, 's, 'a> {
+    printer: &'p mut Printer<'s, 'a>,
     options: Bedtools,
     title: Vec<u8>,
     has_warned_of_strand: bool,
     has_warned_of_blocks: bool,
 }
 
-impl<'p, 'a> BedFiles<'p, 'a> {
-    pub(super) fn new(printer: &'p mut Printer<'a>, options: Bedtools) -> Self {
+impl<'p, 's, 'a> BedFiles<'p, 's, 'a> {
+    pub(super) fn new(printer: &'p mut Printer<'s, 'a>, options: Bedtools) -> Self {
         let (title, has_warned_of_strand, has_warned_of_blocks) = Default::default();
         Self { printer, options, title, has_warned_of_strand, has_warned_of_blocks }
     }

@@ -7,7 +7,7 @@ mod sink;
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use std::slice;
+use std::{slice, thread};
 
 use anyhow::{Result, ensure};
 use grax_archive::Queue;
@@ -111,21 +111,25 @@ impl Args {
             Some("input") => Wrap::AsInput(file.check(file.archive.line_lengths())?),
             Some(text) => wrap_at(text),
         };
-        let mut printer = Printer {
-            file: &file,
-            sample: only.as_ref().map_or(file.archive.whole(), |only| file.archive.sample(only)),
-            only,
-            queue: Queue::new(&file.archive),
-            out,
-            wrap,
-            reverse_complement: self.reverse_complement,
-            mark: &self.mark_strand[usize::from(self.reverse_complement)],
-            continues: self.continues,
-        };
-        // After an error, the regions before it are still written.
-        let printed = self.print(&mut printer);
-        printer.drain().and(printed)?;
-        printer.out.commit()
+        thread::scope(|scope| {
+            let mut printer = Printer {
+                file: &file,
+                sample: only
+                    .as_ref()
+                    .map_or(file.archive.whole(), |only| file.archive.sample(only)),
+                only,
+                queue: Queue::new(&file.archive, scope),
+                out,
+                wrap,
+                reverse_complement: self.reverse_complement,
+                mark: &self.mark_strand[usize::from(self.reverse_complement)],
+                continues: self.continues,
+            };
+            // After an error, the regions before it are still written.
+            let printed = self.print(&mut printer);
+            printer.drain().and(printed)?;
+            printer.out.commit()
+        })
     }
 
     fn print(&self, printer: &mut Printer) -> Result<()> {

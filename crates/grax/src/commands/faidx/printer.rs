@@ -26,12 +26,12 @@ impl Wrap {
     pub(super) const NEVER: Self = Self::At(NonZeroUsize::MAX);
 }
 
-pub(super) struct Printer<'a> {
+pub(super) struct Printer<'s, 'a> {
     pub(super) file: &'a ArchiveFile,
     /// Where names are looked up, and the input file that this is, if it is only one.
     pub(super) sample: Sample<'a>,
     pub(super) only: Option<InputFile>,
-    pub(super) queue: Queue<'a>,
+    pub(super) queue: Queue<'s, 'a>,
     pub(super) out: Sink,
     pub(super) wrap: Wrap,
     pub(super) reverse_complement: bool,
@@ -39,7 +39,7 @@ pub(super) struct Printer<'a> {
     pub(super) continues: bool,
 }
 
-impl Printer<'_> {
+impl Printer<'_, '_> {
     pub(super) fn region_file(&mut self, path: &Path) -> Result<()> {
         let mut lines = Lines::open(path)?;
         while self.advance(&mut lines)? {

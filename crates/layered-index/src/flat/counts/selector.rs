@@ -61,6 +61,7 @@ impl Selector {
         for (layer, steps) in self.layers.first_chunk::<LAYERS>()? {
             let first = layer.bucket(occurrence)?;
             layer.shifts().prefetch(simd, first);
+            simd.prefetch(steps.as_ptr().wrapping_add(first as usize + 4).cast());
             let phrase = layer.compare(simd, first, occurrence)?;
             sum = sum.wrapping_add(*steps.get(phrase as usize)?);
             occurrence = layer.follow(phrase, occurrence)?;
