@@ -158,7 +158,7 @@ impl<'scope, 'env> Queue<'scope, 'env> {
             return Ok(());
         }
         let room = (self.archive.index().memory_limit() / 8).min(64 << 20);
-        match self.batch.bytes >= (self.position / 6).min(room / 3) {
+        match self.batch.bytes >= (self.position / 3).min(room / 3) {
             true => self.send(room, out).inspect_err(|_| self.forget()),
             false => Ok(()),
         }

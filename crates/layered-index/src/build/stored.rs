@@ -76,14 +76,8 @@ impl Style {
     }
 
     fn book(&self, phrases: impl Iterator<Item = Phrase>, next_length: u64) -> Vec<u8> {
-        let phrases = Vec::from_iter(phrases);
-        // A layer too long to stay in a small cache is decoded again and again.
-        let per_page = match (self.is_small, phrases.len() > 4 * phrases::MAX_PER_PAGE) {
-            (true, false) => phrases::MAX_PER_PAGE,
-            (true, true) => phrases::MAX_PER_PAGE / 4,
-            (false, _) => 256,
-        };
-        phrases::write(&phrases, next_length, per_page)
+        let per_page = if self.is_small { phrases::MAX_PER_PAGE } else { 256 };
+        phrases::write(&phrases.collect::<Vec<_>>(), next_length, per_page)
     }
 
     /// The least lengths of the copies of the greedy layers that are worth a try.

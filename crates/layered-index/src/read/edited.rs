@@ -67,7 +67,8 @@ impl Edited {
             [letters.saturating_mul(2), split.saturating_mul(32), stored.saturating_mul(16)];
         let times = [
             stored.saturating_mul(2 * time::DECODE_PHRASE),
-            phrases.saturating_mul(time::LAY_OUT_PHRASE),
+            // The parts are gone through twice.
+            phrases.saturating_mul(2 * time::LAY_OUT_PHRASE),
             (letters / time::LETTERS).saturating_mul(3),
         ];
         Price::new(split.saturating_mul(6).saturating_add(letters / 4), &scratch, &times)

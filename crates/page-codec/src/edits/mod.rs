@@ -22,7 +22,7 @@ pub use part::{MAX_WORD, Part, STRAND, mirror};
 /// The most parts that a page can be given.
 pub const MAX_PER_PAGE: usize = u16::MAX as usize - 1;
 /// A decoded page knows where every step with a multiple of this number starts.
-const STRIDE: usize = 8;
+const STRIDE: usize = 4;
 
 /// One page, ready for [`write()`]. It takes a few bytes for each distinct edit.
 pub struct Described {
@@ -146,7 +146,7 @@ impl Decoder {
     }
 }
 
-/// A decoded page, of 3 bytes a step and 32 for each distinct edit.
+/// A decoded page, of 4 bytes a step and 32 for each distinct edit.
 #[derive(Debug)]
 pub struct Steps {
     first: u64,
@@ -166,10 +166,27 @@ impl Steps {
         size_of_val(&self.edits[..]) + size_of_val(&self.path[..]) + size_of_val(&self.starts[..])
     }
 
+    /// Steps are about evenly spread, so a guess spares most of a search's cache misses.
+    #[inline]
+    fn stride_of(&self, position: u64) -> usize {
+        const NEAR: usize = 16;
+        let (first, last) = (self.starts[0], self.starts.len() - 1);
+        let share = position.saturating_sub(first) as f32 / (self.starts[last] - first + 1) as f32;
+        let guess = last.min((share * last as f32) as usize);
+        let (low, high) = (guess.saturating_sub(NEAR), last.min(guess + NEAR));
+        let range = match (self.starts[low] <= position, position < self.starts[high]) {
+            (false, _) => 0..low,
+            (_, true) => low..high,
+            (_, false) => high..last + 1,
+        };
+        (range.start + self.starts[range].partition_point(|&start| start <= position))
+            .saturating_sub(1)
+    }
+
     /// Hands `take` the parts that spell what the page has of a range, each with its position.
     #[inline]
     pub fn parts(&self, range: Range<u64>, mut take: impl FnMut(u64, Part)) {
-        let stride = self.starts.partition_point(|&start| start <= range.start).saturating_sub(1);
+        let stride = self.stride_of(range.start);
         let (before, path) = self.path.split_at(stride * STRIDE);
         let mut at = before.last().map_or(self.first, |&step| self.edits[usize::from(step)].resume);
         let mut position = self.starts[stride];
