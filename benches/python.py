@@ -23,7 +23,7 @@ import grax
 ROUNDS = 7
 TURNS = 41
 WINDOWS = 100_000
-POSITIONS = 1_000_000
+POSITIONS = 10_000_000
 
 
 def timed(call: Callable[[], object]) -> float:

@@ -39,9 +39,8 @@ pub struct Queue<'scope, 'env> {
     archive: &'env Archive,
     scope: &'scope Scope<'scope, 'env>,
     batch: Batch,
-    /// The bytes and the jobs of all that was pushed.
+    /// The bytes of all that was pushed.
     position: u64,
-    jobs: usize,
     /// They take the batches in turn, and end when this is dropped.
     workers: Vec<Worker>,
     /// Which has each batch that is under way, and the bytes of that.
@@ -54,8 +53,6 @@ struct Batch {
     text: Vec<u8>,
     jobs: Vec<Job>,
     bytes: u64,
-    /// The jobs and the bytes that are likely still to come.
-    expected: (usize, usize),
     out: Vec<u8>,
 }
 
@@ -101,7 +98,7 @@ impl<'scope, 'env> Queue<'scope, 'env> {
     /// It takes up to about a quarter of the index's memory limit, on top of that.
     pub fn new(archive: &'env Archive, scope: &'scope Scope<'scope, 'env>) -> Self {
         let (batch, workers, sent) = Default::default();
-        Self { archive, scope, batch, position: 0, jobs: 0, workers, sent, turn: 0 }
+        Self { archive, scope, batch, position: 0, workers, sent, turn: 0 }
     }
 
     /// The bytes of all that was pushed.
@@ -140,7 +137,7 @@ impl<'scope, 'env> Queue<'scope, 'env> {
                 };
                 let text =
                     self.batch.jobs.last().map_or(0, |job| job.text.end)..self.batch.text.len();
-                self.jobs += 1;
+
                 self.batch.jobs.push(Job { text, bases, style, column: column as usize });
                 let newlines = (column + length) / width;
                 column = (column + length) % width;
@@ -175,8 +172,6 @@ impl<'scope, 'env> Queue<'scope, 'env> {
         if self.workers.is_empty() {
             return self.drain(out);
         }
-        // What has come so far is the best guess of what will.
-        self.batch.expected = (2 * self.jobs, self.position.min(1 << 31) as usize);
         self.turn = (self.turn + 1) % self.workers.len();
         self.sent.push_back((self.turn, self.batch.bytes));
         // A worker that has ended is noticed when its answer is due.
@@ -222,8 +217,7 @@ impl<'scope, 'env> Queue<'scope, 'env> {
 impl Batch {
     /// Makes its output, as far as that can be read.
     fn make(&mut self, archive: &Archive, bases: &mut Vec<u8>) -> Result<(), Error> {
-        let Self { text, jobs, out, expected, .. } = self;
-        archive.index().expect(expected.0, expected.1);
+        let Self { text, jobs, out, .. } = self;
         out.reserve(self.bytes as usize);
         if format(archive, text, jobs, bases, out).is_err() {
             // One at a time, to find which one fails.
@@ -242,7 +236,7 @@ impl Batch {
         self.text.clear();
         self.jobs.clear();
         self.out.clear();
-        (self.bytes, self.expected) = Default::default();
+        self.bytes = 0;
         made
     }
 }
