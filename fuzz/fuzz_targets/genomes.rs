@@ -10,7 +10,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let (mut text, mut writer) = (bases(66_000), Writer::new(&options, None).unwrap());
     writer.push_sequences(&text, &[0]).unwrap();
     for (number, &[kind, a, b, size]) in bytes.as_chunks().0.iter().take(200).enumerate() {
-        let start = usize::from(u16::from_le_bytes([a, b])) * text.len() >> 16;
+        let start = (usize::from(u16::from_le_bytes([a, b])) * text.len()) >> 16;
         let old = &text[start..text.len().min(start + (usize::from(size) << (kind >> 5)))];
         let mut piece = match kind & 7 {
             0 => vec![a; old.len()],

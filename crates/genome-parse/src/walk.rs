@@ -56,7 +56,7 @@ impl Match {
 /// A bit for each of the first places of `bases` that has the first few of `word`.
 #[inline]
 fn places_of(word: u64, bases: u128) -> u64 {
-    let unlike = |at: u32| (bases >> (2 * at)) as u64 ^ (word >> (2 * at) & 3) * LOW_BITS;
+    let unlike = |at: u32| (bases >> (2 * at)) as u64 ^ ((word >> (2 * at) & 3) * LOW_BITS);
     let bits = (0..5).fold(0, |bits, at| bits | unlike(at));
     !(bits | bits >> 1) & LOW_BITS
 }

@@ -2,7 +2,11 @@
 
 use super::sandbox::Sandbox;
 
-tests![logs, histories];
+tests![genomes, logs, histories];
+
+fn genomes(sandbox: &Sandbox) {
+    check(sandbox, include_str!("../../../docs/genomes.md"));
+}
 
 fn logs(sandbox: &Sandbox) {
     check(sandbox, include_str!("../../../docs/logs.md"));

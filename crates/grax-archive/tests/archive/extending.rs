@@ -4,7 +4,7 @@ use fastrand::Rng;
 use grax_archive::{Archive, Builder, Error, Format, Origin};
 use layered_index::{BuildOptions, Index};
 
-use crate::golden::{open, read};
+use crate::golden::open;
 use crate::input;
 
 type Files<'a> = &'a [(&'a str, Vec<u8>)];

@@ -20,6 +20,8 @@ use crate::options::Profile;
 /// Longer volumes find more of their own repeats, and take longer for each base.
 const LONGEST_VOLUME: u64 = 32 << 20;
 
+type Sections = Task<Result<Made, Error>>;
+
 pub(super) struct Bases {
     pub(super) aligner: Aligner,
     /// The case that they had when they were first seen.
@@ -27,7 +29,7 @@ pub(super) struct Bases {
     /// How many are in volumes that are written.
     pub(super) stored: u64,
     /// The volume after those: its number, its length and its sections.
-    begun: Option<(usize, u64, Task<Result<Made, Error>>)>,
+    begun: Option<(usize, u64, Sections)>,
     /// The length of a volume, and the memory for making one.
     pub(super) volume: u64,
     room: u64,

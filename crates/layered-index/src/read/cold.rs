@@ -17,7 +17,8 @@ use super::time;
 use crate::container::mapping::View;
 use crate::error::Error;
 
-const LONG_PAGE: usize = 128 << 10;
+/// Only the `small` profile has longer pages.
+const LONG_PAGE: usize = 256 << 10;
 
 /// Fills a buffer from an offset in a page.
 type ReadPage<'a> = &'a dyn Fn(usize, &mut [u8]) -> Result<(), Damaged>;

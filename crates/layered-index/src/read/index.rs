@@ -310,7 +310,7 @@ impl Index {
         &self,
         ranges: &[Range<u64>],
         bytes: &mut [u8],
-        work: fn(&Store, Vec<Piece>, &mut [u8]) -> Result<(), Error>,
+        work: impl Fn(&Store, Vec<Piece>, &mut [u8]) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let most = (self.store.limit / 16).min(64 << 20) as usize;
         let stride =
