@@ -6,7 +6,7 @@ use crate::error::Error;
 impl Index {
     /// The number of occurrences of `byte` before `position`, which may be the text's length.
     ///
-    /// The byte must have been among [`BuildOptions::rank`].
+    /// The byte must have been among [`BuildOptions::rank`](crate::BuildOptions::rank).
     #[inline]
     pub fn rank(&self, byte: u8, position: u64) -> Result<u64, Error> {
         if position < self.length
@@ -37,7 +37,7 @@ impl Index {
 
     /// The position of an occurrence of `byte`, where the first is number 0.
     ///
-    /// The byte must have been among [`BuildOptions::rank`].
+    /// The byte must have been among [`BuildOptions::rank`](crate::BuildOptions::rank).
     #[inline]
     pub fn select(&self, byte: u8, occurrence: u64) -> Result<u64, Error> {
         if let Some(engine) = self.whole.get()

@@ -72,7 +72,7 @@ pub(crate) struct Args {
     /// Go on after a region that cannot be found
     #[arg(short, long = "continue")]
     continues: bool,
-    /// Accepted for samtools' sake; all cores do the work
+    /// Accepted for samtools' sake; up to 8 cores do the work
     #[arg(short = '@', long, value_name = "N", allow_negative_numbers = true)]
     threads: Option<i64>,
     #[command(flatten)]
