@@ -7,7 +7,7 @@ use std::time::Instant;
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
 use grax_input::{Built, Error, InputFormat, Options, Progress, Sort, Warning};
-use layered_index::Index;
+use layered_index::{DEFAULT_BUILD_MEMORY, Index};
 
 use crate::args::{self, Threads};
 use crate::input::{self, is_dash};
@@ -132,8 +132,9 @@ fn describe_rank(bytes: Vec<u8>) -> String {
 }
 
 fn describe_segments(index: &Index) -> String {
+    let limit = index.build_options().memory.unwrap_or(DEFAULT_BUILD_MEMORY) >> 20;
     match index.segments() {
         1 => String::new(),
-        count => format!(", {count} segments"),
+        count => format!(", {count} segments within --memory {limit}M"),
     }
 }

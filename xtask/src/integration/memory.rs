@@ -4,7 +4,7 @@ use super::sandbox::Sandbox;
 
 tests![
     a_limit_that_is_too_small_is_refused_at_once,
-    segments_are_the_same_on_any_threads_and_through_a_pipe,
+    volumes_are_the_same_on_any_threads_and_through_a_pipe,
     large_tables_are_warned_of,
     refused_memory_is_named_and_leaves_nothing,
     every_reading_command_takes_a_limit,
@@ -30,15 +30,15 @@ fn a_limit_that_is_too_small_is_refused_at_once(sandbox: &Sandbox) {
     assert!(sandbox.files().is_empty());
 }
 
-fn segments_are_the_same_on_any_threads_and_through_a_pipe(sandbox: &Sandbox) {
+fn volumes_are_the_same_on_any_threads_and_through_a_pipe(sandbox: &Sandbox) {
     let fasta = genome(12_000_000);
     sandbox.write("a.fa", &fasta);
     let built = sandbox.grax("build a.fa -o x --memory 32M --threads 1");
-    built.fails(0, &["segments", "--memory 32M"]).warns(0);
+    built.succeeds().warns(0);
     sandbox.grax("build a.fa -o - --memory 32M --threads 3").prints(sandbox.read("x"));
     sandbox.grax("cat x").prints(fasta);
     sandbox.grax("verify x").succeeds();
-    // A segment is written while the input is read, and the input is not to blame.
+    // A volume is written while the input is read, and the input is not to blame.
     #[cfg(unix)]
     sandbox.shell("ulimit -f 9; grax build a.fa -o y --memory 32M").fails(1, &["y: cannot write"]);
 }

@@ -76,7 +76,7 @@ fn forged_sections_never_panic_and_verify_only_if_the_input_comes_back() {
     let mut sections: Sections =
         (256..259).map(|k| (k, index.section(k).unwrap().into())).collect();
     // The case as formats 1 and 2 have it: the gap before each stretch, and its length.
-    sections.push((259, with_block(&words(&[1, 5]), &[0, 2, 2, 2, 3, 2, 2, 5])));
+    sections.push((259, with_block(&words(&[1, 5]), &[0, 2, 2, 2, 3, 1, 2, 5])));
     assert_eq!(input(&open(&grammar, sections.clone()).unwrap()), input(&original));
 
     let (mut rng, mut refused) = (Rng::with_seed(4), 0);

@@ -67,7 +67,7 @@ fn each_version_uses_every_kind_of_section() {
         [1, 2, 3, 4, 7, 8, 9, 10, 12, 256, 257, 258, 259, 270, 271]
     );
     assert_eq!(
-        kinds(3, &["archive", "runs", "genomes", "far"]),
+        kinds(3, &["archive", "runs", "genomes", "far", "paged-runs"]),
         [2, 3, 4, 7, 8, 9, 12, 13, 14, 15, 16, 17, 18, 256, 257, 258, 259, 270, 271]
     );
 }
@@ -121,9 +121,10 @@ fn compact_layers_reach_two_to_the_sixty() {
 /// From `grax build --grammar runs.slg`.
 #[test]
 fn paged_layers_reach_two_to_the_sixty() {
-    let archive = open("v2-paged-runs.grax");
-    assert_eq!(archive.index().extract((1 << 60) - 3, 4).unwrap(), b"aabz");
-    assert_eq!(archive.index().extract((6 << 20) - 2, 3).unwrap(), b"aba");
+    for archive in ["v2-paged-runs.grax", "v3-paged-runs.grax"].map(open) {
+        assert_eq!(archive.index().extract((1 << 60) - 3, 4).unwrap(), b"aabz");
+        assert_eq!(archive.index().extract((6 << 20) - 2, 3).unwrap(), b"aba");
+    }
 }
 
 /// From `grax build notes.txt`.

@@ -178,7 +178,7 @@ impl Container {
         };
         match gaps.all(is_clean) {
             true => Ok(()),
-            false => Err(Error::damaged("the bytes between its sections are not zeros")),
+            false => Err(Error::damaged("the padding, which has no checksum, is not all zeros")),
         }
     }
 
