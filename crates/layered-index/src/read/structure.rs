@@ -1,6 +1,7 @@
 //! The layers as data, for algorithms that work on the compressed form.
 
 use std::ops::Range;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::{fmt, io};
 
 use rayon::prelude::*;
@@ -25,6 +26,10 @@ pub struct Layers<'a> {
     start: u64,
     form: Form<'a>,
 }
+
+// As for the index that it borrows from.
+impl UnwindSafe for Layers<'_> {}
+impl RefUnwindSafe for Layers<'_> {}
 
 enum Form<'a> {
     Flat(&'a Engine),
