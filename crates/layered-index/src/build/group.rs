@@ -47,8 +47,11 @@ impl Group {
     }
 
     pub(super) fn start_sequence(&mut self) {
-        let position = self.letters.len() as u64;
         self.sequences += 1;
+        self.start_at(self.letters.len() as u64);
+    }
+
+    fn start_at(&mut self, position: u64) {
         self.starts.extend((self.starts.last() != Some(&position)).then_some(position));
     }
 
@@ -61,9 +64,9 @@ impl Group {
             None => {}
         }
         let starts = position.next_multiple_of(PLAIN_SEQUENCE)..position + bytes.len() as u64;
-        self.starts
-            .extend(starts.step_by(PLAIN_SEQUENCE as usize).map(|at| first + (at - position)));
-        self.starts.dedup();
+        starts
+            .step_by(PLAIN_SEQUENCE as usize)
+            .for_each(|at| self.start_at(first + (at - position)));
         self.letters.extend_from_slice(bytes);
     }
 

@@ -69,7 +69,7 @@ impl Pipeline {
     }
 
     /// The profile, unless each segment must be one volume: for a budget, or to be flat.
-    fn profile(&self) -> Option<Profile> {
+    pub(super) fn profile(&self) -> Option<Profile> {
         let Target::Profile(profile) = self.options.target else { return None };
         (!self.options.must_be_flat()).then_some(profile)
     }

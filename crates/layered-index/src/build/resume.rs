@@ -11,7 +11,6 @@ use super::pipeline::Pipeline;
 use crate::container::VERSION;
 use crate::container::contents::{Checksum, Entry, FIRST_BYTE, HASHED_BLOCK, Summer};
 use crate::error::Error;
-use crate::options::Target;
 use crate::read::cold::Cold;
 use crate::read::index::Index;
 use crate::read::piece::Piece;
@@ -55,8 +54,7 @@ impl Pipeline {
         let (last, kept) = store.segments.split_last().expect("an index has a segment");
         let is_free =
             |volume: &&Volume| !kept.iter().any(|segment| store.is_text_of(segment, volume));
-        let must_be_last =
-            self.options.must_be_flat() || matches!(self.options.target, Target::Budget(_));
+        let must_be_last = self.profile().is_none();
         let is_small = |v: &&Volume| v.size() <= SMALL_VOLUME.0 && v.length() <= SMALL_VOLUME.1;
         let redrafted = bytes
             .last()

@@ -263,27 +263,24 @@ fn region_width(letters: usize, widest: u32) -> u32 {
     Some(width_for(letters)).filter(|&width| width <= widest).unwrap_or(8)
 }
 
-/// The number of distinct letters, counted until they need more than `widest` bits.
-fn distinct(text: &[u8], widest: u32) -> usize {
+/// Whether the start of a text already has too many letters for `widest` bits.
+fn starts_wide(text: &[u8], widest: u32) -> bool {
     let mut seen = [false; 256];
     let mut is_new = |&byte: &u8| !std::mem::replace(&mut seen[usize::from(byte)], true);
-    let most = (1 << widest) + 1;
-    match text.iter().take(PART).filter(|byte| is_new(byte)).take(most).count() {
-        count if count == most => count,
-        _ => histogram(text).iter().filter(|&&count| count > 0).count(),
-    }
+    text.iter().take(PART).filter(|byte| is_new(byte)).nth(1 << widest).is_some()
 }
 
 /// The size of the section for a pool of one region, with `length` letters of this alphabet.
 pub(crate) fn size(alphabet: &[u8], length: u64, widest: u32) -> u64 {
-    let width = region_width(distinct(alphabet, widest), widest);
+    let letters = || histogram(alphabet).iter().filter(|&&count| count > 0).count();
+    let width = if starts_wide(alphabet, widest) { 8 } else { region_width(letters(), widest) };
     let table = if width < 8 { (1u64 << width).next_multiple_of(8) } else { 0 };
     (length.div_ceil(8).saturating_mul(width.into()).next_multiple_of(8)).saturating_add(40 + table)
 }
 
 /// As [`write`], but a pool of plain bytes becomes its section without a copy.
 pub(crate) fn write_owned(mut text: Vec<u8>, split: usize, widest: u32) -> Vec<u8> {
-    if split < text.len() || distinct(&text[..text.len().min(PART)], widest) <= 1 << widest {
+    if split < text.len() || !starts_wide(&text, widest) {
         return write(&text, split, widest);
     }
     let head = [text.len() as u64, 8].map(u64::to_le_bytes);

@@ -1,9 +1,7 @@
 //! What each part of the text added to the file, as far as its pages tell.
 
-use std::collections::HashSet;
-
-use page_codec::edits::{Part, STRAND};
-use rustc_hash::FxBuildHasher;
+use page_codec::edits::Part;
+use rustc_hash::FxHashSet;
 
 use super::edited::source;
 use super::index::Index;
@@ -81,7 +79,7 @@ impl Store {
         ends: impl Iterator<Item = u64>,
         before: Mark,
     ) -> Result<Vec<Mark>, Error> {
-        let (mut seen, mut marks) = (HashSet::with_hasher(FxBuildHasher), Vec::new());
+        let (mut seen, mut marks) = (FxHashSet::default(), Vec::new());
         let (mut now, mut start) = (Mark { bytes: 0, ..before }, 0);
         // Few parts spell a long stretch of a volume, and may do so with edits.
         let stride = match &segment.form {
@@ -94,8 +92,7 @@ impl Store {
                 self.parts(segment, vec![Piece::new(start, length as usize, 0)], |_, part| {
                     let Part::Copy { head, length } = part else { return };
                     let piece = source(0, head, length);
-                    let frontier =
-                        &mut now.frontiers[usize::from(piece.position % STRAND >= FIRST_BYTE)];
+                    let frontier = &mut now.frontiers[usize::from(piece.position >= FIRST_BYTE)];
                     *frontier = piece.end().max(*frontier);
                     now.bytes += if seen.insert(piece.end()) { NEW_EDIT } else { 1 };
                 })?;
