@@ -49,19 +49,76 @@ fn free_address_space() -> Option<u64> {
     Some(limit.saturating_sub(used * 1024))
 }
 
-/// The tightest limit of this process's control group and those above it.
 fn control_group_limit() -> Option<u64> {
-    let groups = read_to_string("/proc/self/cgroup").ok()?;
-    let own = groups.lines().find_map(|line| line.strip_prefix("0::/")).unwrap_or("");
-    let root = Path::new("/sys/fs/cgroup");
-    let version_2 = Path::new(own).ancestors().map(|group| root.join(group).join("memory.max"));
-    let files = version_2.chain([root.join("memory/memory.limit_in_bytes")]);
-    let limit = files.filter_map(|file| field(&read_to_string(file).ok()?, "")).min()?;
+    let limit = tightest_limit(|path| read_to_string(path).ok())?;
     let used = field(&read_to_string("/proc/self/status").ok()?, "RssAnon:")?;
     Some(limit.saturating_sub(used * 1024))
+}
+
+/// The tightest limit of this process's control groups and those above them, in either version.
+fn tightest_limit(read: impl Fn(&Path) -> Option<String>) -> Option<u64> {
+    let groups = read(Path::new("/proc/self/cgroup"))?;
+    let mut files = Vec::new();
+    for line in groups.lines() {
+        let [_, controllers, own] = Vec::from_iter(line.splitn(3, ':'))[..] else { continue };
+        let file = match controllers {
+            "" => "memory.max",
+            _ if controllers.split(',').any(|name| name == "memory") => "memory.limit_in_bytes",
+            _ => continue,
+        };
+        // A container has its own group mounted as the root, which is the last of these.
+        let above = Path::new(own.trim_start_matches('/')).ancestors();
+        let root = Path::new("/sys/fs/cgroup").join(controllers);
+        files.extend(above.map(|group| root.join(group).join(file)));
+    }
+    files.iter().filter_map(|file| field(&read(file)?, "")).min()
 }
 
 /// The number after `name` at the start of a line. A word such as `unlimited` gives `None`.
 fn field(report: &str, name: &str) -> Option<u64> {
     report.lines().find_map(|line| line.strip_prefix(name))?.split_whitespace().next()?.parse().ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn limit(groups: &str, files: &[(&str, &str)]) -> Option<u64> {
+        tightest_limit(|path| match path.strip_prefix("/sys/fs/cgroup") {
+            Ok(path) => files.iter().find(|file| path == file.0).map(|file| file.1.into()),
+            Err(_) => Some(groups.into()),
+        })
+    }
+
+    #[test]
+    fn a_job_under_version_1_has_the_limit_of_a_group_above_its_task() {
+        let groups = "9:cpu,cpuacct:/other\n4:memory:/slurm/job_7/step_0\n1:name=systemd:/\n0::/\n";
+        let files = [
+            ("memory/memory.limit_in_bytes", "9223372036854771712\n"),
+            ("memory/other/memory.limit_in_bytes", "1\n"),
+            ("memory/slurm/job_7/memory.limit_in_bytes", "4096\n"),
+            ("memory/slurm/job_7/step_0/memory.limit_in_bytes", "8192\n"),
+        ];
+        assert_eq!(limit(groups, &files), Some(4096));
+        let shared = [("hugetlb,memory/a:b/memory.limit_in_bytes", "7\n")];
+        assert_eq!(limit("3:hugetlb,memory:/a:b\n", &shared), Some(7));
+    }
+
+    #[test]
+    fn a_container_has_the_limit_of_its_root() {
+        assert_eq!(
+            limit("4:memory:/docker/1f\n", &[("memory/memory.limit_in_bytes", "5")]),
+            Some(5)
+        );
+        assert_eq!(limit("0::/\n", &[("memory.max", "6\n")]), Some(6));
+    }
+
+    #[test]
+    fn version_2_may_have_no_limit() {
+        assert_eq!(limit("0::/a/b\n", &[("a/b/memory.max", "max\n")]), None);
+        assert_eq!(
+            limit("0::/a/b\n", &[("a/b/memory.max", "max"), ("a/memory.max", "9")]),
+            Some(9)
+        );
+    }
 }
