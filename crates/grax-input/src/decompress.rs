@@ -9,9 +9,10 @@ use grax_archive::Packing;
 use liblzma::bufread::XzDecoder;
 
 use crate::error::Error;
-use crate::input::{Input, Reader};
+use crate::input::Input;
 
-type Buffered = BufReader<Reader>;
+pub(crate) type Stream<'a> = Box<dyn Read + Send + 'a>;
+type Buffered<'a> = BufReader<Stream<'a>>;
 
 /// The formats that are decompressed unasked. Adding one would move the positions in archives.
 pub(crate) const USUAL: &[Packing] = &[Packing::Gzip, Packing::Zstd, Packing::Xz];
@@ -56,10 +57,17 @@ pub(crate) fn unpack(
     }
     input.size = None;
     input.decompressions += 1;
-    Ok(input.through(|reader| {
-        let state = State::Between(BufReader::with_capacity(128 << 10, reader));
-        Members { packing, state, is_empty: true, remedy }
-    }))
+    Ok(input.through(|reader| members(reader, packing, remedy)))
+}
+
+/// The content of a stream that is known to be in this format.
+pub(crate) fn members<'a>(
+    stream: Stream<'a>,
+    packing: Packing,
+    remedy: Option<&'static str>,
+) -> impl Read + Send + 'a {
+    let state = State::Between(BufReader::with_capacity(128 << 10, stream));
+    Members { packing, state, is_empty: true, remedy }
 }
 
 /// Whether `error` is the fault of a stream's bytes, and not of the machine.
@@ -93,16 +101,16 @@ fn is_out_of_memory(error: &io::Error) -> bool {
 }
 
 /// A decoder that stops at the end of one member or frame.
-trait Member: Read + Send {
-    fn into_rest(self: Box<Self>) -> Buffered;
+trait Member<'a>: Read + Send {
+    fn into_rest(self: Box<Self>) -> Buffered<'a>;
 
     fn is_bgzf(&self) -> bool {
         false
     }
 }
 
-impl Member for GzDecoder<Buffered> {
-    fn into_rest(self: Box<Self>) -> Buffered {
+impl<'a> Member<'a> for GzDecoder<Buffered<'a>> {
+    fn into_rest(self: Box<Self>) -> Buffered<'a> {
         self.into_inner()
     }
 
@@ -112,42 +120,42 @@ impl Member for GzDecoder<Buffered> {
     }
 }
 
-impl Member for zstd::Decoder<'static, Buffered> {
-    fn into_rest(self: Box<Self>) -> Buffered {
+impl<'a> Member<'a> for zstd::Decoder<'static, Buffered<'a>> {
+    fn into_rest(self: Box<Self>) -> Buffered<'a> {
         self.finish()
     }
 }
 
-impl Member for XzDecoder<Buffered> {
-    fn into_rest(self: Box<Self>) -> Buffered {
+impl<'a> Member<'a> for XzDecoder<Buffered<'a>> {
+    fn into_rest(self: Box<Self>) -> Buffered<'a> {
         self.into_inner()
     }
 }
 
-impl Member for BzDecoder<Buffered> {
-    fn into_rest(self: Box<Self>) -> Buffered {
+impl<'a> Member<'a> for BzDecoder<Buffered<'a>> {
+    fn into_rest(self: Box<Self>) -> Buffered<'a> {
         self.into_inner()
     }
 }
 
 /// All members of a stream. Unlike the decoders' own loops, it notices BGZF that was cut between two
 /// blocks, allows the zeros with which tapes pad a file, and tells other bytes from damage.
-struct Members {
+struct Members<'a> {
     packing: Packing,
-    state: State,
+    state: State<'a>,
     /// Whether the current member has given nothing yet.
     is_empty: bool,
     /// Dropped at the first content, which shows that the signature was no accident.
     remedy: Option<&'static str>,
 }
 
-enum State {
-    Between(Buffered),
-    Within(Box<dyn Member>),
+enum State<'a> {
+    Between(Buffered<'a>),
+    Within(Box<dyn Member<'a> + 'a>),
     Done,
 }
 
-impl Members {
+impl<'a> Members<'a> {
     fn read_content(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             if let State::Within(member) = &mut self.state {
@@ -165,7 +173,7 @@ impl Members {
         }
     }
 
-    fn start_member(&mut self, input: Buffered) -> io::Result<Box<dyn Member>> {
+    fn start_member(&mut self, input: Buffered<'a>) -> io::Result<Box<dyn Member<'a> + 'a>> {
         self.is_empty = true;
         Ok(match self.packing {
             Packing::Gzip => Box::new(GzDecoder::new(input)),
@@ -181,7 +189,7 @@ impl Members {
         })
     }
 
-    fn end_member(&self, member: Box<dyn Member>) -> io::Result<State> {
+    fn end_member(&self, member: Box<dyn Member<'a> + 'a>) -> io::Result<State<'a>> {
         let (packing, awaits_marker) = (self.packing, member.is_bgzf() && !self.is_empty);
         let mut rest = member.into_rest();
         let zeros = if packing == Packing::Zstd { 0 } else { skip_zeros(&mut rest)? };
@@ -209,7 +217,7 @@ impl Members {
     }
 }
 
-impl Read for Members {
+impl Read for Members<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = self.read_content(buffer);
         self.remedy.take_if(|_| matches!(read, Ok(1..)));

@@ -27,6 +27,7 @@
 mod ahead;
 mod build;
 mod collect;
+mod content;
 mod decompress;
 mod error;
 mod feed;
@@ -45,6 +46,7 @@ mod walk;
 mod warning;
 
 pub use build::{Built, add, build};
+pub use content::{Content, read_patterns};
 pub use error::Error;
 pub use grax_write::is_dash;
 pub use input::Input;

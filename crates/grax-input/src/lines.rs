@@ -4,6 +4,7 @@ use std::fmt;
 use std::io::{self, BufRead, BufReader, Cursor, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
+use encoding_rs::Encoding;
 use grax_write::is_dash;
 
 use crate::decompress::{ALL, packing_of, unpack};
@@ -121,16 +122,9 @@ const ZERO_BYTE: &str = "a zero byte, as in binary data, UTF-16 or the output of
 fn read_utf16(mut reader: impl Read) -> io::Result<String> {
     let mut bytes = Vec::new();
     reader.read_to_end(&mut bytes)?;
-    let decode = |unit: fn([u8; 2]) -> u16| {
-        let (pairs, rest) = bytes.as_chunks();
-        let text = char::decode_utf16(pairs.iter().map(|&pair| unit(pair)));
-        text.collect::<Result<String, _>>().ok().filter(|_| rest.is_empty())
-    };
-    let text = match bytes[..] {
-        [0xff, 0xfe, ..] => decode(u16::from_le_bytes),
-        [0xfe, 0xff, ..] => decode(u16::from_be_bytes),
-        _ => None,
-    };
+    let text = Encoding::for_bom(&bytes).and_then(|(encoding, _)| {
+        encoding.decode_without_bom_handling_and_without_replacement(&bytes).map(String::from)
+    });
     let cause = "this is neither UTF-8 nor whole UTF-16 text";
     text.ok_or_else(|| io::Error::new(ErrorKind::InvalidData, cause))
 }

@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, BufReader, Read, Write};
 
 use anyhow::{Context, Result, anyhow, ensure};
+use encoding_rs::{UTF_16BE, UTF_16LE};
 
 use crate::output;
 
@@ -104,36 +105,37 @@ pub(crate) fn not_a_number(word: &[u8]) -> anyhow::Error {
     anyhow!("expected a whole number within 64 bits, found `{}`", word.escape_ascii())
 }
 
-/// Turns UTF-16 with a byte-order mark, as Windows shells write it, into ASCII, and passes the rest.
+/// Turns UTF-16 with a byte-order mark, as Windows shells write it, into UTF-8, and passes the rest.
 ///
 /// The first byte decides, since waiting for a whole mark would stall on the input `0\n`.
 #[derive(Default)]
 pub(crate) struct Decoder {
-    first: Option<u8>,
-    pending: Vec<u8>,
-    ascii: Vec<u8>,
+    has_started: bool,
+    utf16: Option<encoding_rs::Decoder>,
+    text: String,
 }
 
 impl Decoder {
     pub(crate) fn decode<'a>(&'a mut self, bytes: &'a [u8]) -> &'a [u8] {
-        let unit = match *self.first.get_or_insert(bytes[0]) {
-            0xff => u16::from_le_bytes,
-            0xfe => u16::from_be_bytes,
-            _ => return bytes,
-        };
-        self.pending.extend_from_slice(bytes);
-        self.ascii.clear();
-        self.ascii.extend(self.pending.as_chunks().0.iter().map(|&pair| match unit(pair) {
-            0xfeff => b' ',
-            unit => u8::try_from(unit).unwrap_or(b'?'),
-        }));
-        self.pending.drain(..2 * self.ascii.len());
-        &self.ascii
+        match (std::mem::replace(&mut self.has_started, true), bytes[0]) {
+            (false, 0xff) => self.utf16 = Some(UTF_16LE.new_decoder_without_bom_handling()),
+            (false, 0xfe) => self.utf16 = Some(UTF_16BE.new_decoder_without_bom_handling()),
+            _ => {}
+        }
+        let Some(utf16) = &mut self.utf16 else { return bytes };
+        let mut text =
+            String::with_capacity(utf16.max_utf8_buffer_length(bytes.len()).unwrap_or(0));
+        let _all_fits = utf16.decode_to_string(bytes, &mut text, false);
+        // Files that were joined have a mark each.
+        self.text = text.replace('\u{feff}', " ");
+        self.text.as_bytes()
     }
 
     /// Ends the last word, and spoils it if half a character is left over.
-    pub(crate) fn finish(&self) -> &'static [u8] {
-        if self.pending.is_empty() { b" " } else { b"? " }
+    pub(crate) fn finish(&mut self) -> &'static [u8] {
+        let is_cut =
+            |mut utf16: encoding_rs::Decoder| utf16.decode_to_utf8(&[], &mut [0; 8], true).3;
+        if self.utf16.take().is_some_and(is_cut) { b"? " } else { b" " }
     }
 }
 
