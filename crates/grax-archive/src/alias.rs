@@ -5,13 +5,14 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 use crate::entry::InputFile;
 use crate::error::Error;
 use crate::packing::Packing;
+use crate::stored_path::tidy;
 
 /// More folders and dots than anyone types. This bounds the memory for a forged name.
 const MAX_PARTS: usize = 32;
 
 /// The ways to name `genomes/S7.hap1.fa.gz`. A file that is named in an earlier way wins.
 #[derive(Clone, Copy, PartialEq)]
-enum Way {
+pub(crate) enum Way {
     /// Its path, however that is spelled: `./genomes//S7.hap1.fa.gz`.
     Path,
     /// `S7.hap1.fa.gz`
@@ -20,14 +21,8 @@ enum Way {
     Stem,
     /// Up to any other dot: `S7`.
     Start,
-}
-
-/// `path` without `.` among its folders, and without doubled or trailing separators.
-pub(crate) fn tidy(path: &[u8]) -> Vec<u8> {
-    let parts = path.split(|&byte| std::path::is_separator(byte.into()));
-    let parts = Vec::from_iter(parts.filter(|part| !matches!(part, [] | [b'.'])));
-    let root: &[u8] = if path.starts_with(b"/") { b"/" } else { b"" };
-    [root, &parts.join(&b'/')].concat()
+    /// Up to a `_`: `GCF_01` for `GCF_01_genomic.fna`.
+    Word,
 }
 
 /// All names of the file with this tidy path.
@@ -39,11 +34,13 @@ fn names(path: &[u8]) -> impl Iterator<Item = (Way, &[u8])> {
     let unpacked = starts.clone().next();
     let packing = unpacked.and_then(|start| Packing::of_extension(&base[start.len() + 1..]));
     let stem = starts.clone().nth(packing.is_some().into()).or(unpacked);
+    let words = memchr::memchr_iter(b'_', base).filter(|&end| end > 0);
     [(Way::Path, path)]
         .into_iter()
         .chain(tails.take(MAX_PARTS).map(|tail| (Way::Tail, tail)))
         .chain(stem.map(|stem| (Way::Stem, stem)))
         .chain(starts.take(MAX_PARTS).map(|start| (Way::Start, start)))
+        .chain(words.take(MAX_PARTS).map(|end| (Way::Word, &base[..end])))
 }
 
 fn hash((way, name): (Way, &[u8])) -> u64 {
@@ -65,14 +62,17 @@ impl Aliases {
         Ok(Self(hashes))
     }
 
-    /// The numbers of the files that `name` fits best. `file` gives the file with a number.
+    /// The numbers of the files that `name` fits in the first of `ways` that fits any.
+    ///
+    /// `file` gives the file with a number.
     pub(crate) fn find(
         &self,
         name: &[u8],
+        ways: &[Way],
         file: impl Fn(u64) -> Result<InputFile, Error>,
     ) -> Result<Vec<u64>, Error> {
         let (name, mut found) = (tidy(name), Vec::new());
-        for way in [Way::Path, Way::Tail, Way::Stem, Way::Start] {
+        for &way in ways {
             let wanted = (way, &name[..]);
             let key = hash(wanted);
             let rest = &self.0[self.0.partition_point(|&(other, _)| other < key)..];

@@ -7,14 +7,14 @@ use std::sync::OnceLock;
 
 use layered_index::{Component, Index};
 
-use crate::alias::Aliases;
+use crate::alias::{Aliases, Way};
 use crate::format::case::{Case, CaseCache};
 use crate::format::fields::Fields;
 use crate::format::kind;
 use crate::format::layout::Steps;
 use crate::format::table::{Table, TableCache, TableWriter};
-use crate::name::{self, Finder, Rows};
-use crate::{Error, InputFile, Record};
+use crate::name::{Finder, Rows};
+use crate::{Error, InputFile, PathTree, Record, Tree};
 
 /// The name of the one record of an index that has no archive sections.
 const UNNAMED: &[u8] = b"-";
@@ -40,6 +40,7 @@ pub struct Archive {
     file_finder: Finder,
     /// Made when a file is first asked for by another name than its own.
     aliases: OnceLock<Aliases>,
+    pub(crate) paths: OnceLock<PathTree>,
 }
 
 impl Archive {
@@ -72,6 +73,7 @@ impl Archive {
             record_finder,
             file_finder,
             aliases,
+            paths: OnceLock::new(),
         };
         archive.record_count = archive.record_table()?.len;
         archive.file_count = archive.file_table()?.map_or(archive.record_count, |(_, t)| t.len);
@@ -132,22 +134,10 @@ impl Archive {
         (number < self.record_count).then(|| self.numbered(number)).transpose()
     }
 
-    /// The input file that `name` stands for. For `genomes/S7.fa.gz`, that may be:
-    ///
-    /// 1. its stored path, with or without `./`;
-    /// 2. a trailing part of that, as `S7.fa.gz`;
-    /// 3. its name without folder and extensions, as `S7`.
-    ///
-    /// The first of these that fits any file decides, and it must fit only one. The name may be
-    /// escaped or end in `#K`, as that of a record may. The first name that is no stored path makes
-    /// a table of all files, of about 100 bytes each.
-    pub fn file(&self, name: impl AsRef<[u8]>) -> Result<InputFile, Error> {
-        let name = name.as_ref();
-        let mut numbers = name::resolve(name, |name| self.files_named_exactly(name))?;
-        if numbers.is_empty() {
-            numbers = name::resolve(name, |name| self.files_with_alias(name))?;
-        }
-        self.only_file(name, &numbers)
+    /// Reads the attributes, folders and links. An archive of format 1 has none.
+    pub fn tree(&self) -> Result<Tree, Error> {
+        let section = self.index.section(kind::TREE).map(Fields);
+        section.map_or(Ok(Tree::default()), |fields| Tree::decode(fields, self.file_count))
     }
 
     /// The size of the file by part, as [`Index::components`] with names for the archive's parts.
@@ -182,17 +172,6 @@ impl Archive {
         Ok(self.index.added_bytes(&ends.collect::<Result<Vec<_>, Error>>()?)?)
     }
 
-    pub(crate) fn only_file(&self, name: &[u8], numbers: &[u64]) -> Result<InputFile, Error> {
-        if let [first, second, ..] = *numbers {
-            let files = [self.numbered_file(first)?.name, self.numbered_file(second)?.name];
-            if files[0] != files[1] {
-                let (name, count) = (name.to_vec(), numbers.len() as u64);
-                return Err(Error::AmbiguousFile { name, count, files: files.into() });
-            }
-        }
-        self.numbered_file(name::only(name, numbers, Error::UnknownFile)?)
-    }
-
     pub(crate) fn records_named_exactly(
         &self,
         name: &[u8],
@@ -208,7 +187,7 @@ impl Archive {
         }
     }
 
-    pub(crate) fn files_with_alias(&self, name: &[u8]) -> Result<Rows, Error> {
+    pub(crate) fn files_with_alias(&self, name: &[u8], ways: &[Way]) -> Result<Rows, Error> {
         let aliases = match self.aliases.get() {
             Some(aliases) => aliases,
             None => {
@@ -216,7 +195,7 @@ impl Archive {
                 self.aliases.get_or_init(|| aliases)
             }
         };
-        Ok(aliases.find(name, |number| self.numbered_file(number))?.into())
+        Ok(aliases.find(name, ways, |number| self.numbered_file(number))?.into())
     }
 
     pub(crate) fn numbered(&self, number: u64) -> Result<Record, Error> {

@@ -11,7 +11,7 @@ use crate::format::{chained_hasher, kind};
 use crate::oddity::Oddity;
 use crate::parts::Parts;
 use crate::text::Text;
-use crate::{Archive, Error, Folder, Link, Origin, name};
+use crate::{Archive, Attributes, Error, Folder, Link, Origin, name};
 
 /// A reader that holds a whole file is still taken in pieces, which bounds the copy of its bases.
 const PIECE_BYTES: usize = 1 << 20;
@@ -168,9 +168,7 @@ impl Builder {
 
     /// Notes a folder. That is needless if it is not empty and has the mode of the one above it.
     pub fn add_folder(&mut self, name: impl AsRef<[u8]>, mode: Option<u32>) -> Result<(), Error> {
-        name::check_length(name.as_ref())?;
-        self.parts.tree.folders.push(Folder { name: name.as_ref().into(), mode });
-        Ok(())
+        self.put_folder(Folder::new(name.as_ref(), Attributes { mode, ..Attributes::default() }))
     }
 
     /// Notes a symbolic link, which is no input file and adds nothing to the text.
@@ -179,9 +177,27 @@ impl Builder {
         name: impl AsRef<[u8]>,
         target: impl AsRef<[u8]>,
     ) -> Result<(), Error> {
-        let (name, target) = (name.as_ref().to_vec(), target.as_ref().to_vec());
-        name::check_length(&name).and(name::check_length(&target))?;
-        self.parts.tree.links.push(Link { name, target });
+        self.put_link(Link::new(name.as_ref(), target.as_ref(), Attributes::default()))
+    }
+
+    /// As [`Builder::add_folder`], with a time and an owner. It replaces one with the same path.
+    pub fn put_folder(&mut self, folder: Folder) -> Result<(), Error> {
+        name::check_length(&folder.name)?;
+        self.parts.tree.folders.push(folder);
+        Ok(())
+    }
+
+    /// As [`Builder::add_link`], with a time and an owner. It replaces one with the same path.
+    pub fn put_link(&mut self, link: Link) -> Result<(), Error> {
+        name::check_length(&link.name).and(name::check_length(&link.target))?;
+        self.parts.tree.links.push(link);
+        Ok(())
+    }
+
+    /// Notes how the inputs were chosen and read, in words that only the caller understands.
+    pub fn set_settings(&mut self, settings: Vec<String>) -> Result<(), Error> {
+        settings.iter().try_for_each(|word| name::check_length(word.as_bytes()))?;
+        self.parts.tree.settings = settings;
         Ok(())
     }
 

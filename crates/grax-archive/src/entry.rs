@@ -1,6 +1,8 @@
 //! What an archive lists.
 
+use std::num::NonZeroU64;
 use std::ops::Range;
+use std::time::SystemTime;
 
 use layered_index::Index;
 
@@ -57,6 +59,11 @@ impl InputFile {
         Self { name, size: bytes.end - bytes.start, records, layout, number }
     }
 
+    /// Its place among the archive's files, from 0.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
     /// Whether it is one record with all of its bytes, and was not read as FASTA.
     pub fn is_raw(&self) -> bool {
         self.layout.is_empty() && !self.records.is_empty()
@@ -68,6 +75,27 @@ impl InputFile {
     }
 }
 
+/// A user and a group, by their numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Owner {
+    /// The user ID.
+    pub user: u32,
+    /// The group ID.
+    pub group: u32,
+}
+
+/// What is known of a file, a folder or a link. Start from the default and set fields.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Attributes {
+    /// Its Unix permission bits, up to `0o7777`.
+    pub mode: Option<u32>,
+    /// When it was last changed.
+    pub modified: Option<SystemTime>,
+    /// Whose it was.
+    pub owner: Option<Owner>,
+}
+
 /// What an input was before it was stored. Start from the default and set fields.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -76,9 +104,15 @@ pub struct Origin {
     pub mode: Option<u32>,
     /// The layers of compression that were taken off it.
     pub decompressions: u8,
+    /// When it was last changed.
+    pub modified: Option<SystemTime>,
+    /// Whose it was.
+    pub owner: Option<Owner>,
+    /// Files with the same number here are hard links to one file. Each is stored with its bytes.
+    pub hard_link: Option<NonZeroU64>,
 }
 
-/// A folder that is empty, or whose mode is not that of the folder above it.
+/// A folder that was noted. The paths of files imply others.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Folder {
@@ -86,6 +120,10 @@ pub struct Folder {
     pub name: Vec<u8>,
     /// Its Unix permission bits.
     pub mode: Option<u32>,
+    /// When it was last changed.
+    pub modified: Option<SystemTime>,
+    /// Whose it was.
+    pub owner: Option<Owner>,
 }
 
 /// A symbolic link.
@@ -96,4 +134,49 @@ pub struct Link {
     pub name: Vec<u8>,
     /// What it leads to, as it was written.
     pub target: Vec<u8>,
+    /// When it was last changed.
+    pub modified: Option<SystemTime>,
+    /// Whose it was.
+    pub owner: Option<Owner>,
+}
+
+impl From<Attributes> for Origin {
+    fn from(Attributes { mode, modified, owner }: Attributes) -> Self {
+        Self { mode, modified, owner, ..Self::default() }
+    }
+}
+
+impl Origin {
+    /// Its mode, time and owner.
+    pub fn attributes(&self) -> Attributes {
+        Attributes { mode: self.mode, modified: self.modified, owner: self.owner }
+    }
+}
+
+impl Folder {
+    /// A folder with this path.
+    pub fn new(name: impl Into<Vec<u8>>, Attributes { mode, modified, owner }: Attributes) -> Self {
+        Self { name: name.into(), mode, modified, owner }
+    }
+
+    /// Its mode, time and owner.
+    pub fn attributes(&self) -> Attributes {
+        Attributes { mode: self.mode, modified: self.modified, owner: self.owner }
+    }
+}
+
+impl Link {
+    /// A link with this path. It has no mode.
+    pub fn new(
+        name: impl Into<Vec<u8>>,
+        target: impl Into<Vec<u8>>,
+        Attributes { modified, owner, .. }: Attributes,
+    ) -> Self {
+        Self { name: name.into(), target: target.into(), modified, owner }
+    }
+
+    /// Its time and owner.
+    pub fn attributes(&self) -> Attributes {
+        Attributes { mode: None, modified: self.modified, owner: self.owner }
+    }
 }

@@ -29,8 +29,8 @@
 //!
 //! An archive cannot be changed, but [`Builder::extending`] makes a longer one. It has at most [`MAX_RECORDS`] records, with names of at most
 //! [`MAX_NAME_BYTES`] bytes, and a FASTA file's first header must start within 16 MiB. Records,
-//! lines and descriptions may have any length. The times and owners of files are not
-//! kept. Inputs are taken as they are; `grax-input` walks folders and decompresses.
+//! lines and descriptions may have any length. Inputs are taken as they are;
+//! `grax-input` walks folders and decompresses.
 #![forbid(unsafe_code)]
 
 mod alias;
@@ -52,11 +52,14 @@ mod oddity;
 mod packing;
 mod parts;
 mod pass;
+mod path_tree;
 mod queue;
 mod region;
 mod restore;
+mod salvage;
 mod sample;
 mod select;
+mod stored_path;
 mod text;
 mod threads;
 mod unread;
@@ -68,7 +71,7 @@ pub use archive::Archive;
 pub use bed::{BedLine, BedReader, Feature};
 pub use builder::{Builder, Format};
 pub use distinct::distinct_names;
-pub use entry::{Folder, InputFile, Link, Origin, Record};
+pub use entry::{Attributes, Folder, InputFile, Link, Origin, Owner, Record};
 pub use error::{Error, NotFasta};
 pub use escape::Escaped;
 pub use extract::{Style, reverse_complement};
@@ -77,10 +80,13 @@ pub use format::tree::Tree;
 pub use limits::{MAX_NAME_BYTES, MAX_RECORDS};
 pub use oddity::{Oddity, OddityKind};
 pub use packing::Packing;
+pub use path_tree::{Node, NodeKind, PathFault, PathTree};
 pub use queue::Queue;
 pub use region::{Cut, Region};
+pub use salvage::Piece;
 pub use sample::Sample;
 pub use select::{Selection, Selector};
+pub use stored_path::{tidy as tidy_path, unpacked_path};
 pub use unread::Unread;
 pub use widths::LineLengths;
 pub use windows::Windows;

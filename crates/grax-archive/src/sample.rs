@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use crate::alias::tidy;
 use crate::archive::Archive;
 use crate::entry::{InputFile, Record};
 use crate::error::Error;
 use crate::name::{self, Rows};
+use crate::stored_path::tidy;
 
 /// The records of one input file, or of all, in which names are looked up.
 ///
@@ -92,14 +92,10 @@ impl<'a> Sample<'a> {
     }
 
     fn named_in(&self, name: &[u8], file: &[u8]) -> Result<Rows, Error> {
-        let mut files = self.archive.files_named_exactly(file)?;
-        if files.is_empty() {
-            files = self.archive.files_with_alias(file)?;
-        }
-        if files.is_empty() {
-            return Ok(files);
-        }
-        let Range { start, end } = self.archive.only_file(file, &files)?.records;
+        let Range { start, end } = match self.archive.file(file) {
+            Err(Error::UnknownFile(_)) => return Ok(Rows::default()),
+            file => file?.records,
+        };
         let shared = start.max(self.records.start)..end.min(self.records.end);
         self.archive.records_named_exactly(name, &shared)
     }

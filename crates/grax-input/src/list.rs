@@ -39,7 +39,7 @@ fn existing(bytes: &[u8]) -> std::io::Result<PathBuf> {
     Ok(if bytes == b"-" { Path::new(".").join(path) } else { path.into() })
 }
 
-fn tidy(line: &[u8]) -> Vec<u8> {
+pub(crate) fn tidy(line: &[u8]) -> Vec<u8> {
     let end = line.iter().rposition(|byte| !b",; \t".contains(byte)).map_or(0, |last| last + 1);
     match line[..end].trim_ascii() {
         [b'"', cell @ .., b'"'] => {

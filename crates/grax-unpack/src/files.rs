@@ -1,83 +1,98 @@
-//! Cutting the restored input into its files. One pass decodes each page once, however many share it.
+//! Filling the files. One pass decodes each page once, however many share it.
 
-use std::io::{self, Write};
-use std::vec;
+use std::fs::File;
+use std::io::{self, Seek, SeekFrom, Write};
 
-use cap_std::fs::File;
-use grax_archive::{Archive, InputFile};
+use grax_archive::{Archive, InputFile, NodeKind, PathTree, Piece};
 
-use crate::disk::{Disk, Draft};
+use crate::disk::Disk;
 use crate::error::Error;
-use crate::plan::{Kind, Plan};
 
-pub(crate) fn write<'a>(
+/// The block of most file systems. Zeros that fill one become a hole.
+const BLOCK: usize = 4096;
+
+/// Writes the files of `tree`, and tells `on_damage` of each that it cannot read.
+pub(crate) fn write(
     archive: &Archive,
-    plan: &'a Plan,
-    disk: &mut Disk<'a>,
+    tree: &PathTree,
+    disk: &mut Disk,
+    mut on_damage: impl FnMut(&InputFile, grax_archive::Error) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let files = plan.nodes.iter().enumerate().filter_map(|(number, node)| match node.kind {
-        Kind::File(file) => Some((number, file)),
+    let mut all = Vec::from_iter((0..tree.node_count()).filter_map(|n| match tree.node(n).kind {
+        NodeKind::File(file) => Some((n, file.clone())),
         _ => None,
-    });
-    let waiting = Vec::from_iter(files.clone()).into_iter();
-    let mut cutter = Cutter { disk, waiting, current: None, failure: None };
-    cutter.advance()?;
-    let written =
-        archive.write_joined(files.map(|(_, file)| Ok(file.clone())), &mut cutter, |_, _| ());
-    cutter.failure.map_or(written.map_err(Error::from), Err)
+    }));
+    all.sort_by_key(|(_, file)| file.number());
+    let (firsts, others): (Vec<_>, Vec<_>) =
+        all.into_iter().partition(|&(node, _)| tree.node(node).inode == node);
+    let mut fill = |disk: &mut Disk, files: Vec<(usize, InputFile)>| {
+        let ((nodes, files), mut open): ((Vec<_>, Vec<_>), _) = (files.into_iter().unzip(), None);
+        archive.read_each(&files, |at, piece| {
+            let node = nodes[at];
+            match (piece, open.take()) {
+                (Piece::Bytes(bytes), Some((mut file, draft))) => {
+                    Sparse::write(&mut file, bytes).map_err(|cause| disk.failure(node, cause))?;
+                    open = Some((file, draft));
+                }
+                (Piece::End, Some((file, draft))) => {
+                    let file = file.finish().map_err(|cause| disk.failure(node, cause))?;
+                    disk.finish_file(file, draft)?;
+                }
+                (Piece::Damaged(error), Some((_, draft))) => {
+                    disk.abandon(draft);
+                    on_damage(&files[at], error)?;
+                }
+                _ => {
+                    let (file, draft) = disk.begin_file(node)?;
+                    open = Some((Sparse { file, length: 0, written: 0 }, draft));
+                }
+            }
+            Ok::<_, Error>(())
+        })
+    };
+    fill(disk, firsts)?;
+    // Each hard link is stored with its bytes, which serve where the link cannot be made.
+    let mut unlinked = Vec::new();
+    for (node, file) in others {
+        if !disk.make_hard_link(node)? {
+            unlinked.push((node, file));
+        }
+    }
+    fill(disk, unlinked)
 }
 
-struct Cutter<'a, 'b> {
-    disk: &'b mut Disk<'a>,
-    waiting: vec::IntoIter<(usize, &'a InputFile)>,
-    current: Option<Current>,
-    /// The error that `write` could only hint at.
-    failure: Option<Error>,
-}
-
-struct Current {
-    node: usize,
-    lacking: u64,
+/// A new file, in which zeros are skipped and not written.
+struct Sparse {
     file: File,
-    draft: Draft,
+    length: u64,
+    /// Where the last write ended.
+    written: u64,
 }
 
-impl Cutter<'_, '_> {
-    /// Finishes files until one lacks bytes, or none is left.
-    fn advance(&mut self) -> Result<(), Error> {
-        loop {
-            if let Some(Current { file, draft, .. }) = self.current.take_if(|c| c.lacking == 0) {
-                drop(file);
-                self.disk.finish(draft)?;
+impl Sparse {
+    fn write(&mut self, mut bytes: &[u8]) -> io::Result<()> {
+        while !bytes.is_empty() {
+            let (first, rest) =
+                bytes.split_at(bytes.len().min(BLOCK - (self.length % BLOCK as u64) as usize));
+            let is_hole = |block: &[u8]| block == &[0; BLOCK][..block.len()];
+            let alike = rest.chunks(BLOCK).take_while(|block| is_hole(block) == is_hole(first));
+            let count = first.len() + alike.map(<[u8]>::len).sum::<usize>();
+            if !is_hole(first) {
+                if self.written < self.length {
+                    self.file.seek(SeekFrom::Start(self.length))?;
+                }
+                self.file.write_all(&bytes[..count])?;
+                self.written = self.length + count as u64;
             }
-            let next = self.current.is_none().then(|| self.waiting.next());
-            let Some((node, input)) = next.flatten() else { return Ok(()) };
-            let (file, draft) = self.disk.begin_file(node)?;
-            self.current = Some(Current { node, lacking: input.size, file, draft });
+            (self.length, bytes) = (self.length + count as u64, &bytes[count..]);
         }
-    }
-
-    fn take(&mut self, bytes: &[u8]) -> Result<usize, Error> {
-        let Some(Current { node, lacking, file, .. }) = &mut self.current else { return Ok(0) };
-        let count = (*lacking).min(bytes.len() as u64) as usize;
-        file.write_all(&bytes[..count]).map_err(|cause| self.disk.failure(*node, cause))?;
-        *lacking -= count as u64;
-        self.advance().map(|()| count)
-    }
-}
-
-impl Write for Cutter<'_, '_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.failure.is_none() {
-            match self.take(bytes) {
-                Ok(count) => return Ok(count),
-                Err(error) => self.failure = Some(error),
-            }
-        }
-        Err(io::Error::other("a file cannot be written"))
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
         Ok(())
+    }
+
+    fn finish(self) -> io::Result<File> {
+        if self.written < self.length {
+            self.file.set_len(self.length)?;
+        }
+        Ok(self.file)
     }
 }

@@ -21,45 +21,125 @@
 //!
 //! # Limits
 //!
-//! Times, owners and hard links are not in an archive. Files lose their set-user-ID and
-//! set-group-ID bits, since their owner is whoever unpacks them. As with tar, files are not synced.
+//! Owners are numbers, and not names. Extended attributes are not in an archive. As with tar, files
+//! are not synced.
 #![forbid(unsafe_code)]
 
 mod disk;
 mod error;
 mod files;
-mod name;
-mod plan;
+mod options;
+mod system;
 
 use std::path::Path;
 
-use grax_archive::{Archive, Selection};
+use grax_archive::{Archive, FileReader, InputFile, NodeKind, PathFault, PathTree, Selection};
 
 use crate::disk::Disk;
 pub use crate::error::Error;
-use crate::plan::Plan;
-pub use crate::plan::Unpacked;
+pub use crate::options::Options;
 
-/// The settings of [`unpack`]. Start from the default and set fields.
-#[derive(Clone, Debug, Default)]
+/// What was written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Options {
-    /// Whether to replace the files and links that are in the way, and to set the modes of folders
-    /// that exist. No folder is ever removed.
-    pub force: bool,
+pub struct Unpacked {
+    /// The files.
+    pub files: u64,
+    /// The symbolic links.
+    pub links: u64,
+    /// The stored paths that lost a leading `/`, or all up to their last `..`.
+    pub made_relative: u64,
+    /// The files that had been compressed, and lost that extension.
+    pub renamed: u64,
+    /// The files that lost a set-user-ID or set-group-ID bit.
+    pub lost_set_id: u64,
+    /// The files that [`salvage`] could not write.
+    pub damaged: u64,
 }
 
 /// Writes all that is in any of `selections` under `folder`, which is made if need be.
+///
+/// The paths are those of [`PathTree`]. Zeros that fill a block of the disk are left as a hole.
 pub fn unpack(
     archive: &Archive,
     selections: &[Selection],
     folder: impl AsRef<Path>,
     options: &Options,
 ) -> Result<Unpacked, Error> {
-    let plan = Plan::new(archive, selections)?;
-    let mut disk = Disk::survey(&plan, folder.as_ref(), options.force)?;
-    disk.make_folders()?;
-    let filled = files::write(archive, &plan, &mut disk).and_then(|()| disk.make_links());
-    filled.and(disk.set_folder_modes())?;
-    Ok(plan.summary)
+    run(archive, selections, folder.as_ref(), options, |_, error| Err(error.into()))
+}
+
+/// As [`unpack`], but tells `on_damage` of each file that cannot be read, and goes on without it.
+pub fn salvage(
+    archive: &Archive,
+    selections: &[Selection],
+    folder: impl AsRef<Path>,
+    options: &Options,
+    mut on_damage: impl FnMut(&InputFile, grax_archive::Error),
+) -> Result<Unpacked, Error> {
+    run(archive, selections, folder.as_ref(), options, |file, error| {
+        on_damage(file, error);
+        Ok(())
+    })
+}
+
+fn run(
+    archive: &Archive,
+    selections: &[Selection],
+    folder: &Path,
+    options: &Options,
+    on_damage: impl FnMut(&InputFile, grax_archive::Error) -> Result<(), Error>,
+) -> Result<Unpacked, Error> {
+    let tree = PathTree::of(archive, selections, options.strip_components)?;
+    tree.faults().iter().try_for_each(|fault| refuse(archive, &tree, fault))?;
+    let mut disk = Disk::new(&tree, folder, options)?;
+    if let Err(error) = disk.survey() {
+        // The conflict is the error that matters.
+        let _ = disk.close_folders(false);
+        return Err(error);
+    }
+    let filled = (disk.make_folders())
+        .and_then(|()| files::write(archive, &tree, &mut disk, on_damage))
+        .and_then(|()| disk.make_links());
+    filled.and(disk.close_folders(true))?;
+
+    let mut unpacked = Unpacked::default();
+    for number in 1..tree.node_count() {
+        let node = tree.node(number);
+        let count = match node.kind {
+            NodeKind::File(_) if !disk.has(number) => {
+                unpacked.damaged += 1;
+                continue;
+            }
+            NodeKind::File(_) => &mut unpacked.files,
+            NodeKind::Link(_) => &mut unpacked.links,
+            _ => &mut 0,
+        };
+        *count += 1;
+        unpacked.made_relative += u64::from(node.is_made_relative);
+        unpacked.renamed += u64::from(node.is_renamed);
+        unpacked.lost_set_id += u64::from(options.attributes(&node).mode != node.attributes.mode);
+    }
+    Ok(unpacked)
+}
+
+/// Fails unless nothing is lost, as when a log was stored before and after it was compressed.
+fn refuse(archive: &Archive, tree: &PathTree, fault: &PathFault) -> Result<(), Error> {
+    match fault {
+        PathFault::Collision { names, node, hidden, .. } => {
+            if let (Some(hidden), NodeKind::File(shown)) = (hidden, tree.node(*node).kind)
+                && are_equal(archive, hidden, shown)?
+            {
+                return Ok(());
+            }
+            let path = system::as_path(&tree.path(*node)).into_owned();
+            Err(Error::Collision { names: names.clone(), path })
+        }
+        PathFault::BadName(name) => Err(Error::BadName(name.clone())),
+        other => Err(Error::BadName(other.to_string().into())),
+    }
+}
+
+fn are_equal(archive: &Archive, a: &InputFile, b: &InputFile) -> Result<bool, Error> {
+    Ok(a.size == b.size && archive.has_content(a, FileReader::new(archive, b))?)
 }

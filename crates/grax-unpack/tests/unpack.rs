@@ -66,9 +66,7 @@ fn paths_that_lead_out_are_made_relative() {
 fn two_things_on_one_path_and_impossible_names_write_nothing() {
     let top = tempfile::tempdir().unwrap();
     let out = top.path().join("out");
-    for [a, b] in
-        [["a", "a"], ["a", "../a"], ["a", "a/b"], ["a -> ..", "a/b"], ["a/", "a"], ["a", "a.gz"]]
-    {
+    for [a, b] in [["a", "../a"], ["a", "a/b"], ["a -> ..", "a/b"], ["a/", "a"], ["a", "a.gz"]] {
         let result = all(&archive(&["first", a, b]), &out, true);
         assert!(matches!(result, Err(Error::Collision { .. })), "{a} and {b}");
     }

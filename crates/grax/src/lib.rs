@@ -12,6 +12,7 @@ mod archive_file;
 mod args;
 mod commands;
 mod grammar_file;
+mod in_args;
 mod index_file;
 mod input;
 mod input_args;

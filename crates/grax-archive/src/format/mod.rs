@@ -8,6 +8,7 @@ pub(crate) mod layout;
 mod lookup;
 pub(crate) mod newlines;
 mod rows;
+mod stamps;
 pub(crate) mod table;
 pub(crate) mod tree;
 

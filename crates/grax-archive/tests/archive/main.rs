@@ -6,6 +6,7 @@ mod fasta;
 mod forged;
 mod golden;
 mod lines;
+mod naming;
 mod reading;
 mod regions;
 

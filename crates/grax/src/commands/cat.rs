@@ -6,8 +6,8 @@ use anyhow::Result;
 use grax_archive::{Escaped, InputFile};
 
 use crate::index_file::IndexArgs;
-use crate::output;
 use crate::report::warn;
+use crate::{input, output};
 
 /// Write the input back to standard output; one that was decompressed gives its content
 #[derive(clap::Args)]
@@ -19,7 +19,7 @@ Examples:
 pub(crate) struct Args {
     #[command(flatten)]
     index: IndexArgs,
-    /// Only these input files, each by its path, the end of that, or its stem [default: all, in order]
+    /// Only these input files, each a path, its end, its stem, a folder or a glob [default: all, in order]
     #[arg(value_name = "NAME")]
     names: Vec<OsString>,
 }
@@ -31,7 +31,7 @@ impl Args {
         let mut warn_once = Some(|open: &InputFile, next: &InputFile| {
             warn(format_args!(
                 "{} has no last newline, so {} starts within its last line, which is not valid \
-                 FASTA; later files are not checked",
+                 FASTA; `grax faidx --all` prints valid FASTA. Later files are not checked",
                 Escaped(&open.name),
                 Escaped(&next.name)
             ));
@@ -40,9 +40,10 @@ impl Args {
             warn_once.take().into_iter().for_each(|warn| warn(open, next));
         };
         file.check(if !self.names.is_empty() {
-            let named =
-                self.names.iter().map(|name| file.input(name)).collect::<Result<Vec<_>>>()?;
-            archive.write_joined(named.into_iter().map(Ok), &mut out, on_run_on)
+            // As with cat, a file that is named twice is written twice.
+            let named = self.names.iter().map(|name| archive.files_named([input::bytes_of(name)]));
+            let named = file.check(named.collect::<Result<Vec<_>, _>>())?;
+            archive.write_joined(named.into_iter().flatten().map(Ok), &mut out, on_run_on)
         } else if archive.has_fasta() {
             archive.write_joined(archive.files(), &mut out, on_run_on)
         } else {

@@ -1,11 +1,11 @@
 //! `grax list`.
 
-use std::ffi::OsString;
 use std::io::{BufWriter, Write};
 
 use anyhow::Result;
 use grax_archive::Escaped;
 
+use crate::in_args::InArgs;
 use crate::index_file::IndexArgs;
 use crate::output;
 
@@ -28,25 +28,24 @@ pub(crate) struct Args {
     /// Add a tab and the input file of each record
     #[arg(long, conflicts_with = "files")]
     long: bool,
-    /// Only this input file, by its path, the end of that, or its stem
-    #[arg(long = "in", value_name = "FILE")]
-    sample: Option<OsString>,
+    #[command(flatten)]
+    within: InArgs,
 }
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
         let file = self.index.open_archive()?;
         let mut out = BufWriter::with_capacity(1 << 16, output::stdout()?);
-        let archive = &file.archive;
-        let only = self.sample.map(|name| file.input(&name)).transpose()?;
-        let mut records =
-            only.as_ref().map_or(archive.whole(), |only| archive.sample(only)).records();
+        let (archive, only) = (&file.archive, self.within.files(&file)?);
         let all = only.is_none().then(|| archive.files());
-        for input in only.map(Ok).into_iter().chain(all.into_iter().flatten()) {
+        let mut records = archive.whole().records();
+        for input in only.into_iter().flatten().map(Ok).chain(all.into_iter().flatten()) {
             let input = file.check(input)?;
             if self.files {
                 writeln!(out, "{}\t{}", Escaped(&input.name), input.size)?;
                 continue;
+            } else if self.within.is_given() {
+                records = archive.sample(&input).records();
             }
             let last =
                 if self.long { format!("\t{}", Escaped(&input.name)) } else { String::new() };

@@ -1,0 +1,171 @@
+//! Reading many files in one pass, where damage to one must not cost the others.
+
+use std::io::{self, ErrorKind, Read, Write};
+
+use crate::{Archive, Error, InputFile};
+
+/// What [`Archive::read_each`] tells of a file: `Start`, any `Bytes`, and then `End` or `Damaged`.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Piece<'a> {
+    /// It is the next.
+    Start,
+    /// Its next bytes.
+    Bytes(&'a [u8]),
+    /// It was whole.
+    End,
+    /// The rest of it cannot be read.
+    Damaged(Error),
+}
+
+impl Error {
+    /// Whether the archive's bytes are wrong or missing, so that trying again cannot help.
+    pub fn is_damage(&self) -> bool {
+        use layered_index::Error::{Damaged, Truncated};
+        match self {
+            Self::Damaged(_) | Self::Index(Damaged(_) | Truncated { .. }) => true,
+            Self::Io(error) => error.kind() == ErrorKind::UnexpectedEof,
+            _ => false,
+        }
+    }
+}
+
+impl Archive {
+    /// Hands each of `files` to `take` in pieces, with its place in that list, until `take` fails.
+    ///
+    /// Neighbours share the work of decoding. A file is damaged only if it cannot be read alone.
+    pub fn read_each<E: From<Error>>(
+        &self,
+        files: &[InputFile],
+        take: impl FnMut(usize, Piece) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut cutter = Cutter { files, take, at: 0, given: None, read: 0, failure: None };
+        let mut is_alone = false;
+        loop {
+            cutter.advance()?;
+            let at = cutter.at;
+            if at == files.len() {
+                return Ok(());
+            }
+            cutter.read = 0;
+            let result = self
+                .write_files(&files[at..if is_alone { at + 1 } else { files.len() }], &mut cutter);
+            cutter.failure.take().map_or(Ok(()), Err)?;
+            is_alone = match result {
+                Ok(()) => false,
+                Err(error) if !error.is_damage() || cutter.at == files.len() => Err(error)?,
+                // A pass reads ahead, so the damage may be that of a later file.
+                Err(_) if !is_alone => true,
+                Err(error) if cutter.at == at => {
+                    cutter.end(Piece::Damaged(error)).map(|()| false)?
+                }
+                Err(error) => Err(error)?,
+            };
+        }
+    }
+
+    /// Whether `reader` gives exactly the bytes of `file`. It is read only as far as they agree.
+    pub fn has_content(&self, file: &InputFile, mut reader: impl Read) -> Result<bool, Error> {
+        let mut theirs = Vec::new();
+        let mut agrees = |ours: &[u8], more: u64| {
+            theirs.clear();
+            reader.by_ref().take(ours.len() as u64 + more).read_to_end(&mut theirs)?;
+            if theirs == ours { Ok(()) } else { Err(Stop::Differs) }
+        };
+        let result = self.read_each(std::slice::from_ref(file), |_, piece| match piece {
+            Piece::Start => Ok(()),
+            Piece::Bytes(bytes) => agrees(bytes, 0),
+            Piece::End => agrees(&[], 1),
+            Piece::Damaged(error) => Err(error.into()),
+        });
+        match result {
+            Err(Stop::Failed(error)) => Err(error),
+            result => Ok(result.is_ok()),
+        }
+    }
+
+    /// Those of `files` that cannot be read, each with the reason.
+    pub fn damaged_files(&self, files: &[InputFile]) -> Result<Vec<(InputFile, Error)>, Error> {
+        let mut damaged = Vec::new();
+        self.read_each(files, |at, piece| {
+            if let Piece::Damaged(error) = piece {
+                damaged.push((files[at].clone(), error));
+            }
+            Ok::<_, Error>(())
+        })?;
+        Ok(damaged)
+    }
+}
+
+enum Stop {
+    Differs,
+    Failed(Error),
+}
+
+impl<E: Into<Error>> From<E> for Stop {
+    fn from(error: E) -> Self {
+        Self::Failed(error.into())
+    }
+}
+
+/// Cuts joined files apart.
+struct Cutter<'a, F, E> {
+    files: &'a [InputFile],
+    take: F,
+    at: usize,
+    /// How much of the current file `take` has, once that has started.
+    given: Option<u64>,
+    /// How much of it this pass has read. That is less while a second try catches up.
+    read: u64,
+    /// The error that `write` could only hint at.
+    failure: Option<E>,
+}
+
+impl<F: FnMut(usize, Piece) -> Result<(), E>, E> Cutter<'_, F, E> {
+    /// Ends files until one lacks bytes, or none is left.
+    fn advance(&mut self) -> Result<(), E> {
+        while let Some(file) = self.files.get(self.at) {
+            if self.given.is_none() {
+                (self.take)(self.at, Piece::Start)?;
+            }
+            if *self.given.get_or_insert(0) < file.size {
+                break;
+            }
+            self.end(Piece::End)?;
+        }
+        Ok(())
+    }
+
+    fn end(&mut self, piece: Piece) -> Result<(), E> {
+        (self.at, self.given, self.read) = (self.at + 1, None, 0);
+        (self.take)(self.at - 1, piece)
+    }
+
+    fn cut(&mut self, bytes: &[u8]) -> Result<usize, E> {
+        let (Some(file), Some(given)) = (self.files.get(self.at), self.given) else { return Ok(0) };
+        let count =
+            (if self.read < given { given } else { file.size } - self.read).min(bytes.len() as u64);
+        self.read += count;
+        if self.read > given {
+            self.given = Some(self.read);
+            (self.take)(self.at, Piece::Bytes(&bytes[..count as usize]))?;
+        }
+        self.advance().map(|()| count as usize)
+    }
+}
+
+impl<F: FnMut(usize, Piece) -> Result<(), E>, E> Write for Cutter<'_, F, E> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.failure.is_none() {
+            match self.cut(bytes) {
+                Ok(count) => return Ok(count),
+                Err(error) => self.failure = Some(error),
+            }
+        }
+        Err(io::Error::other("a file was not taken"))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
