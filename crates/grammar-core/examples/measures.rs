@@ -1,15 +1,13 @@
-//! Prints the measures of a grammar and of its normal form.
+//! Prints the measures of the grammar of a Thue–Morse word, and of its normal form.
 
-use anyhow::{Context, Result};
-use grammar_core::Grammar;
-use grammar_io::{Format, Reader};
+use anyhow::{Context, Result, ensure};
+use grammar_core::{Grammar, classic};
 
 fn main() -> Result<()> {
-    let path = std::env::args().nth(1).context("give a grammar file or a text")?;
-    let grammar = match Format::from_extension(&path) {
-        Some(_) => Reader::new().read(&path)?,
-        None => grammar_compress::compress(&std::fs::read(&path).context(path)?)?,
-    };
+    let argument = std::env::args().nth(1).context("give a number from 1 to 63")?;
+    let order = argument.parse().with_context(|| format!("`{argument}` is not a number"))?;
+    ensure!((1..=63).contains(&order), "the order is {order}; it must be from 1 to 63");
+    let grammar = classic::thue_morse(order);
     let show = |name: &str, grammar: &Grammar| {
         let (size, height) = (grammar.size(), grammar.height(grammar.start()));
         println!("{name:12} size {size}, height {height}, longest rule {}", grammar.longest_rule());

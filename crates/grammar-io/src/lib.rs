@@ -42,3 +42,7 @@ pub use mr_repair::write_mr_repair;
 pub use reader::Reader;
 pub use repair::write_repair;
 pub use slg::write_slg;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
