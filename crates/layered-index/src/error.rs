@@ -98,6 +98,17 @@ pub enum Error {
     /// Expanding the index would take about this many bytes, which the system does not have.
     #[error("expanding the index would take about {0} bytes, more than there is memory for")]
     NoRoomToExpand(u64),
+    /// The file is at a source, and has more bytes than the memory limit that can only be checked whole.
+    #[error(
+        "a flat index, or one of format 1 or 2, must be fetched whole to be checked, and its {size} \
+         bytes exceed the memory limit of {limit}"
+    )]
+    TooLargeToFetch {
+        /// The bytes that would be fetched.
+        size: u64,
+        /// The limit.
+        limit: u64,
+    },
 }
 
 impl Error {

@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::contents::Contents;
 use super::mapping::{PADDING, Storage, View};
 use super::section::buffer;
-use super::{Bytes, Row, Section, Source, kind, legacy};
+use super::{Afar, Bytes, Row, Section, Source, kind, legacy};
 use crate::error::Error;
 
 /// The format version that this writes, and the newest that it reads.
@@ -36,7 +36,7 @@ pub(crate) struct Container {
     pub(crate) contents: Contents,
     /// The whole file, or only its front if the rest is at a source.
     pub(super) storage: Arc<Storage>,
-    pub(super) source: Option<Arc<dyn Source>>,
+    pub(crate) source: Option<Arc<Afar>>,
 }
 
 pub(super) fn word(bytes: &[u8], at: usize) -> Option<u64> {
@@ -96,6 +96,31 @@ pub(super) fn custom(sections: &[Section]) -> Vec<Section> {
     sections.iter().filter(|section| section.row.kind >= kind::FIRST_CUSTOM).cloned().collect()
 }
 
+/// The rows of a file of `size` bytes, which follow its header and each other without a gap.
+fn rows(head: &[u8], size: u64) -> Result<Vec<Row>, Error> {
+    let (mut rows, mut free) = (Vec::new(), head.len() as u64);
+    for (number, row) in head[UNIT as usize..].as_chunks().0.as_chunks().0.iter().enumerate() {
+        let [tag, owner, offset, bytes, checksum, guide, length, items] =
+            row.map(u64::from_le_bytes);
+        let (kind, checksum) = (kind_of(tag)?, Some(checksum));
+        let is_placed = offset == free && guide <= bytes && bytes <= size - free;
+        if !is_placed || (free + bytes).next_multiple_of(UNIT) + UNIT > size {
+            return Err(misplaced(number));
+        }
+        free = (free + bytes).next_multiple_of(UNIT);
+        rows.push(Row { kind, owner, offset, size: bytes, checksum, guide, length, items });
+    }
+    if free + UNIT == size { Ok(rows) } else { Err(incomplete()) }
+}
+
+fn incomplete() -> Error {
+    Error::damaged("its directory is incomplete")
+}
+
+fn check_fits(size: u64, limit: u64) -> Result<(), Error> {
+    if size <= limit { Ok(()) } else { Err(Error::TooLargeToFetch { size, limit }) }
+}
+
 impl Container {
     /// Reads the header, the directory and the contents.
     pub(crate) fn new(storage: Storage) -> Result<Self, Error> {
@@ -104,12 +129,15 @@ impl Container {
     }
 
     /// Fetches the front of the file. Formats 1 and 2 have none, and are fetched whole.
-    pub(crate) fn fetch(source: Arc<dyn Source>) -> Result<Self, Error> {
-        let size = source.size()?;
+    ///
+    /// What can only be checked whole may take up to `limit` bytes.
+    pub(crate) fn fetch(source: Arc<dyn Source>, limit: u64) -> Result<Self, Error> {
+        // No file is that long, and sums of offsets then cannot overflow.
+        let size = source.size()?.min(1 << 62);
         let mut first = buffer(size.min(FIRST_READ))?;
         source.read_at(0, &mut first)?;
         let front = match version_and_end(&first).filter(|_| declared_size(&first) == Some(size)) {
-            Some((..VERSION, _)) => size,
+            Some((..VERSION, _)) => check_fits(size, limit.max(FIRST_READ)).map(|()| size)?,
             Some((VERSION, end)) => word(&first, FRONT_SIZE).unwrap_or(0).max(end).min(size),
             _ => 0,
         };
@@ -118,10 +146,22 @@ impl Container {
         let (known, rest) = bytes.split_at_mut(first.len());
         known.copy_from_slice(&first);
         if !rest.is_empty() {
+            // The guides would be the next round trip, so they share this one.
+            if let Ok((VERSION, end)) = check_head(&first, size) {
+                let afar = Afar::new(source.clone(), &rows(&first[..end], size)?);
+                let rest = FIRST_READ..FIRST_READ + rest.len() as u64;
+                source.prefetch(&Vec::from_iter(afar.guides(None).chain([rest])))?;
+            }
             source.read_at(first.len() as u64, rest)?;
         }
         let source = Some(source).filter(|_| (bytes.len() as u64) < size);
-        Self::read(Arc::new(Storage::Owned(bytes)), size, source)
+        let file = Self::read(Arc::new(Storage::Owned(bytes)), size, source)?;
+        let is_flat = |row: &Row| kind::is_of_volume(row.kind) && !kind::is_book(row.kind);
+        let flat = file.sections.iter().filter(|s| s.held().is_none() && is_flat(&s.row));
+        let flat = Vec::from_iter(flat.map(|s| s.row.offset..s.row.offset + s.row.size));
+        check_fits(flat.iter().map(|range| range.end - range.start).sum(), limit)?;
+        file.source.iter().try_for_each(|afar| afar.source.prefetch(&flat))?;
+        Ok(file)
     }
 
     fn read(
@@ -134,19 +174,10 @@ impl Container {
             return legacy::read(storage, version);
         }
         let held = View::new(storage.clone()).expect("the header is as long as the padding");
-        let (mut sections, mut free) = (Vec::new(), end as u64);
-        let words = storage.bytes()[UNIT as usize..end].as_chunks().0;
-        for (number, row) in words.as_chunks().0.iter().enumerate() {
-            let [tag, owner, offset, bytes, checksum, guide, length, items] =
-                row.map(u64::from_le_bytes);
-            let (kind, checksum) = (kind_of(tag)?, Some(checksum));
-            let row = Row { kind, owner, offset, size: bytes, checksum, guide, length, items };
-            let is_placed = offset == free && guide <= bytes && bytes <= size - free;
-            if !is_placed || (free + bytes).next_multiple_of(UNIT) + UNIT > size {
-                return Err(misplaced(number));
-            }
-            free = (free + bytes).next_multiple_of(UNIT);
-            let place = usize::try_from(offset + bytes).map(|end| offset as usize..end);
+        let (rows, mut sections) = (rows(&storage.bytes()[..end], size)?, Vec::new());
+        for (number, &row) in rows.iter().enumerate() {
+            let Row { kind, offset, size, .. } = row;
+            let place = usize::try_from(offset + size).map(|end| offset as usize..end);
             let bytes = match (place.ok().and_then(|place| held.slice(place)), &source) {
                 (Some(view), _) => Bytes::Held(view),
                 (None, Some(source)) if kind < kind::FIRST_CUSTOM => Bytes::Far(source.clone()),
@@ -155,10 +186,10 @@ impl Container {
             sections.push(Section { number, row, bytes });
         }
         let contents = sections.iter().find(|section| section.row.kind == kind::CONTENTS);
-        let contents = contents.filter(|_| free + UNIT == size);
-        let contents = contents.ok_or_else(|| Error::damaged("its directory is incomplete"))?;
+        let contents = contents.ok_or_else(incomplete)?;
         contents.check()?;
         let contents = Contents::read(&contents.whole()?)?;
+        let source = source.map(|source| Afar::new(source, &rows).into());
         Ok(Self { version, size, custom: custom(&sections), sections, contents, storage, source })
     }
 
@@ -192,6 +223,11 @@ impl Container {
         self.sections.iter().filter(is_due).try_for_each(Section::check)
     }
 
+    /// The checksum of the header, which covers those of all other bytes in every format.
+    pub(crate) fn fingerprint(&self) -> u64 {
+        word(self.storage.bytes(), HEAD_CHECKSUM).expect("the header has been read")
+    }
+
     /// The whole file, unless it is at a source.
     pub(crate) fn bytes(&self) -> Option<&[u8]> {
         self.source.is_none().then(|| self.storage.bytes())
@@ -199,9 +235,9 @@ impl Container {
 
     /// The whole file, fetched if need be.
     pub(crate) fn to_vec(&self) -> Result<Vec<u8>, Error> {
-        let Some(source) = &self.source else { return Ok(self.storage.bytes().to_vec()) };
+        let Some(afar) = &self.source else { return Ok(self.storage.bytes().to_vec()) };
         let mut bytes = buffer(self.size)?;
-        source.read_at(0, &mut bytes)?;
+        afar.source.read_at(0, &mut bytes)?;
         Ok(bytes)
     }
 

@@ -1,5 +1,6 @@
 //! The bytes of a file, below the meaning of its sections. See `docs/format.md`.
 
+mod afar;
 pub(crate) mod contents;
 pub(crate) mod directory;
 pub(crate) mod fields;
@@ -12,6 +13,7 @@ mod section;
 pub(crate) mod sink;
 mod source;
 
+pub(crate) use afar::Afar;
 pub(crate) use directory::{Container, VERSION};
 pub(crate) use section::{Bytes, Row, Section};
 pub use source::Source;

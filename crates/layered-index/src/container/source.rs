@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io;
+use std::ops::Range;
 
 /// A file that can be read at any place, and may fail at any read: on a disk, a server or elsewhere.
 ///
@@ -18,6 +19,19 @@ pub trait Source: Send + Sync {
     /// needs, so a source with slow round trips should make them at once.
     fn read_many(&self, reads: &mut [(u64, &mut [u8])]) -> io::Result<()> {
         reads.iter_mut().try_for_each(|(offset, buffer)| self.read_at(*offset, buffer))
+    }
+
+    /// Whether a read of this range would take no round trip that [`Source::prefetch`] could save.
+    ///
+    /// A source that keeps what it fetches should have both methods. A query then takes one round
+    /// trip a step, however many volumes and segments it touches.
+    fn is_at_hand(&self, _range: Range<u64>) -> bool {
+        true
+    }
+
+    /// Fetches ranges that are about to be read. They may overlap, and are in no order.
+    fn prefetch(&self, _ranges: &[Range<u64>]) -> io::Result<()> {
+        Ok(())
     }
 }
 

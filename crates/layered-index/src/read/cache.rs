@@ -82,7 +82,8 @@ impl Cache {
     pub(super) fn make_room(&self, sections: &[usize], taken: u64) {
         self.change(|entries| {
             entries.retain(|key, _| !sections.contains(&key.section));
-            entries.set_capacity(self.limit.saturating_sub(taken));
+            // An index that was loaded in spite of its limit still needs the caller's blocks.
+            entries.set_capacity(self.limit.checked_sub(taken).unwrap_or(self.limit / 2));
         });
     }
 }

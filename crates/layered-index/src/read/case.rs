@@ -3,6 +3,8 @@
 //! The pool has the case in which its bases were first seen. A segment says where it takes that
 //! over through its edits, and where its own then differs.
 
+use std::ops::Range;
+
 use page_codec::edits::Part;
 use page_codec::toggles;
 
@@ -12,6 +14,7 @@ use super::piece::Piece;
 use super::spell::check_count;
 use super::store::Store;
 use super::volume::by_volume;
+use super::wants::Wants;
 use crate::error::Error;
 
 fn flip(letters: &mut [u8]) {
@@ -34,24 +37,47 @@ impl Store {
         pieces: Vec<Piece>,
         take: impl FnMut(Piece),
     ) -> Result<(), Error> {
-        book.map_or(Ok(()), |pages| self.cold().toggled(pages, pieces, take))
+        book.map_or(Ok(()), |pages| self.cold(None).toggled(pages, pieces, take))
     }
 
     /// Gives the places of pieces of the text their case back.
     pub(super) fn restore_case(&self, pieces: Vec<Piece>, out: &mut [u8]) -> Result<(), Error> {
+        let Some(afar) = &self.afar else {
+            return self.flips(None, pieces, &mut |places| flip(&mut out[places]));
+        };
+        // Only the last try may count, as a second flip would undo the first.
+        let mut flips = Vec::new();
+        Wants::meet(afar, |wants| {
+            flips.clear();
+            self.flips(wants, pieces.clone(), &mut |places| flips.push(places))
+        })?;
+        flips.into_iter().for_each(|places| flip(&mut out[places]));
+        Ok(())
+    }
+
+    /// Hands `take` the places of pieces of the text whose case is to be changed, once or more.
+    pub(super) fn flips(
+        &self,
+        wants: Option<&Wants>,
+        pieces: Vec<Piece>,
+        take: &mut impl FnMut(Range<usize>),
+    ) -> Result<(), Error> {
+        let toggled = |book: &Option<Pages>, pieces, take: &mut dyn FnMut(Piece)| {
+            book.as_ref().map_or(Ok(()), |pages| self.cold(wants).toggled(pages, pieces, take))
+        };
         self.by_segment(pieces, |segment, pieces| {
             let (mut predicted, mut copies) = (Vec::new(), Vec::new());
-            self.toggled(segment.predicted_case.as_ref(), pieces.clone(), |p| predicted.push(p))?;
-            self.toggled(segment.own_case.as_ref(), pieces, |p| flip(&mut out[p.places()]))?;
-            self.parts(segment, predicted, |place, part| match part {
+            toggled(&segment.predicted_case, pieces.clone(), &mut |piece| predicted.push(piece))?;
+            toggled(&segment.own_case, pieces, &mut |piece| take(piece.places()))?;
+            self.parts_by(&mut self.cold(wants), segment, predicted, |place, part| match part {
                 Part::Copy { head, length } => copies.push(source(place, head, length)),
                 Part::Word { lower: true, .. } | Part::Run { lower: true, .. } => {
-                    flip(&mut out[place..][..part.length() as usize]);
+                    take(place..place + part.length() as usize);
                 }
                 _ => {}
             })?;
             by_volume(&self.volumes, copies, |volume, pieces| {
-                self.toggled(volume.case.as_ref(), pieces, |piece| flip(&mut out[piece.places()]))
+                toggled(&volume.case, pieces, &mut |piece| take(piece.places()))
             })
         })
     }

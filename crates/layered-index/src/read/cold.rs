@@ -14,6 +14,7 @@ use super::pages::Pages;
 use super::piece::{Piece, by_span};
 use super::placed::Placed;
 use super::time;
+use super::wants::Wants;
 use crate::container::mapping::View;
 use crate::error::Error;
 
@@ -30,6 +31,8 @@ pub(crate) struct Cold<'a> {
     caches_letters: bool,
     /// About the nanoseconds that it has taken.
     pub(super) time: u64,
+    /// Where a query that is only tried notes what it lacks.
+    pub(super) wants: Option<&'a Wants<'a>>,
 }
 
 /// A page that some pieces overlap.
@@ -66,7 +69,7 @@ impl Visit<'_> {
 impl<'a> Cold<'a> {
     /// A query on a file whose pages have this many letters in all.
     pub(crate) fn new(cache: &'a Cache, letters: u64) -> Self {
-        Self { cache, caches_letters: cache.has_room_for(letters), time: 0 }
+        Self { cache, caches_letters: cache.has_room_for(letters), time: 0, wants: None }
     }
 
     fn step(
@@ -75,7 +78,7 @@ impl<'a> Cold<'a> {
         pieces: &mut [Piece],
         mut visit: impl FnMut(&mut Self, Visit) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        if pieces.is_empty() {
+        if pieces.is_empty() || self.wants.is_some_and(|wants| pages.lacks_guide(wants)) {
             return Ok(());
         }
         let (guide, section, mut fetched) = (pages.guide()?, pages.section.number, Vec::new());
@@ -90,6 +93,9 @@ impl<'a> Cold<'a> {
                 Ok(())
             })?;
             fetched.sort_unstable_by_key(|page| page.number);
+            if self.wants.map_or(Ok(false), |wants| pages.lacks(&fetched, wants))? {
+                return Ok(());
+            }
         }
         if !pieces.is_sorted_by_key(|piece| piece.position) {
             self.time += pieces.len() as u64 * time::SORT;

@@ -1,5 +1,6 @@
 //! The public type.
 
+use std::any::Any;
 use std::fmt;
 use std::io::Write;
 use std::ops::Range;
@@ -12,6 +13,7 @@ use succinct_child::kernel::Kernel;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::blocks::Blocks;
+use super::cache::Key;
 use super::components::{self, Component};
 use super::on_own_threads;
 use super::piece::Piece;
@@ -119,6 +121,16 @@ impl Index {
     /// The size of the file.
     pub fn file_size(&self) -> u64 {
         self.file.size
+    }
+
+    /// A checksum of the whole file, which tells it from any other without reading it.
+    pub fn fingerprint(&self) -> u64 {
+        self.file.fingerprint()
+    }
+
+    /// Whether queries may have to wait for a [source](Index::from_source).
+    pub fn is_far(&self) -> bool {
+        self.file.source.is_some()
     }
 
     /// The whole file.
@@ -427,6 +439,26 @@ impl Index {
     /// The section that was given for `kind` in [`BuildOptions::sections`].
     pub fn section(&self, kind: u32) -> Option<&[u8]> {
         Some(self.file.custom.iter().find(|section| section.row.kind == kind)?.held()?.bytes())
+    }
+
+    /// A decoded block of one of the caller's sections, which shares the pages' cache and its limit.
+    ///
+    /// `decode` gives the block's size in memory and the block, unless the cache has it.
+    pub fn cached<T: Any + Send + Sync, E>(
+        &self,
+        kind: u32,
+        block: usize,
+        decode: impl FnOnce() -> Result<(usize, T), E>,
+    ) -> Result<Arc<T>, E> {
+        // Counting down from the top keeps these apart from the numbers of the books.
+        let (cache, key) =
+            (self.store.cache(), Key { section: !(kind as usize), page: Some(block) });
+        if let Some(value) = cache.read(key, Arc::clone) {
+            return Ok(value);
+        }
+        let (bytes, value) = decode().map(|(bytes, value)| (bytes, Arc::new(value)))?;
+        cache.insert(key, value.clone(), bytes);
+        Ok(value)
     }
 
     /// The kinds for which [`Index::section`] has a section.

@@ -24,6 +24,7 @@ mod spell;
 pub(crate) mod store;
 pub(crate) mod structure;
 pub(crate) mod volume;
+mod wants;
 
 use std::io;
 

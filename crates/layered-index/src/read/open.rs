@@ -54,7 +54,7 @@ impl Index {
     /// As [`Index::open_lazy`], from any source of bytes. A failed read fails only its query.
     ///
     /// This reads the front of the file, and queries read the pages that they need. A flat file,
-    /// or one of format 1 or 2, is read whole at once.
+    /// or one of format 1 or 2, is read whole at once, if it fits the memory limit.
     ///
     /// ```
     /// # use layered_index::{BuildOptions, Index, Writer};
@@ -68,7 +68,13 @@ impl Index {
     /// # Ok::<(), layered_index::Error>(())
     /// ```
     pub fn from_source(source: impl Source + 'static) -> Result<Self, Error> {
-        Self::checked(Container::fetch(Arc::new(source))?, Container::scan_all_but_pages)
+        Self::from_source_within(source, DEFAULT_READ_MEMORY)
+    }
+
+    /// As [`Index::from_source`], with another [memory limit](Index::with_memory_limit).
+    pub fn from_source_within(source: impl Source + 'static, memory: u64) -> Result<Self, Error> {
+        let file = Container::fetch(Arc::new(source), memory)?;
+        Ok(Self::checked(file, Container::scan_all_but_pages)?.with_memory_limit(memory))
     }
 
     pub(crate) fn checked(

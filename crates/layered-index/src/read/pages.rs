@@ -9,6 +9,7 @@ use page_codec::letters::Direct;
 use page_codec::{Book, Page};
 use rayon::prelude::*;
 
+use super::wants::Wants;
 use crate::container::mapping::View;
 use crate::container::{Bytes, Section};
 use crate::error::Error;
@@ -62,21 +63,38 @@ impl Pages {
         Ok(self.guide.get_or_init(|| book))
     }
 
+    /// Where these pages, which are in order, lie in the book.
+    fn places(&self, pages: &[Page]) -> Result<Vec<Range<usize>>, Error> {
+        let (guide, mut ranges) = (self.guide()?, Vec::<Range<usize>>::new());
+        for place in pages.iter().map(|page| guide.place(page)) {
+            match ranges.last_mut() {
+                // Decoding such a page says that it is damaged.
+                _ if place.is_empty() || place.end as u64 > self.section.row.size => {}
+                Some(last) if place.start <= last.end + NEAR => last.end = last.end.max(place.end),
+                _ => ranges.push(place),
+            }
+        }
+        Ok(ranges)
+    }
+
+    /// Whether its guide would have to be fetched, which `wants` then notes.
+    pub(super) fn lacks_guide(&self, wants: &Wants) -> bool {
+        self.is_far() && self.guide.get().is_none() && wants.lacks_guide(&self.section)
+    }
+
+    /// The same for some pages.
+    pub(super) fn lacks(&self, pages: &[Page], wants: &Wants) -> Result<bool, Error> {
+        let in_file = |place: usize| self.section.row.offset + place as u64;
+        Ok(wants.lacks(self.places(pages)?.iter().map(|p| in_file(p.start)..in_file(p.end))))
+    }
+
     /// The book with at least these pages, which are in order. They are fetched together.
     pub(super) fn with(&self, pages: &[Page]) -> Result<Book<&[u8]>, Error> {
         let (guide, row) = (self.guide()?, &self.section.row);
         let Bytes::Far(source) = &self.section.bytes else {
             return Ok(guide.with_fetched(Vec::new()));
         };
-        let mut ranges: Vec<Range<usize>> = Vec::new();
-        for place in pages.iter().map(|page| guide.place(page)) {
-            match ranges.last_mut() {
-                // Decoding such a page says that it is damaged.
-                _ if place.is_empty() || place.end as u64 > row.size => {}
-                Some(last) if place.start <= last.end + NEAR => last.end = last.end.max(place.end),
-                _ => ranges.push(place),
-            }
-        }
+        let ranges = self.places(pages)?;
         let mut runs =
             Vec::from_iter(ranges.iter().map(|range| (range.start, vec![0; range.len()])));
         let reads = runs.iter_mut().map(|(start, run)| (row.offset + *start as u64, &mut run[..]));

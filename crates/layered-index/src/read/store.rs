@@ -1,6 +1,7 @@
 //! The volumes and the segments of an index: which answer a query, and whether cold or expanded.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use page_codec::edits::Part;
 use succinct_child::kernel::Kernel;
@@ -12,8 +13,9 @@ use super::expansion::{Expansion, Room};
 use super::pages::Pages;
 use super::piece::{Piece, by_span, holder, rebased};
 use super::volume::{Volume, by_volume, fill_flat, read_pool};
+use super::wants::Wants;
 use super::{flatten, on_own_threads, time};
-use crate::container::{Container, Section, kind};
+use crate::container::{Afar, Container, Section, kind};
 use crate::error::Error;
 use crate::flat::query::Engine;
 
@@ -51,6 +53,7 @@ pub(crate) struct Store {
     /// The letters of all pages.
     letters: u64,
     pub(super) has_case: bool,
+    pub(super) afar: Option<Arc<Afar>>,
 }
 
 impl Store {
@@ -99,14 +102,15 @@ impl Store {
             start = span.end;
             segments.push(Segment { span, sections, form, predicted_case, own_case });
         }
-        Ok(Self::new(volumes, segments, kernel, limit))
+        Ok(Self { afar: file.source.clone(), ..Self::new(volumes, segments, kernel, limit) })
     }
 
     fn new(volumes: Vec<Volume>, segments: Vec<Segment>, kernel: Kernel, limit: u64) -> Self {
         let letters = volumes.iter().map(Volume::letters).fold(0, u64::saturating_add);
         let has_case = segments.iter().any(|s| s.predicted_case.is_some() || s.own_case.is_some());
         let room = Room::new(limit, false, kernel);
-        let store = Self { volumes, segments, limit, room, fits: false, letters, has_case };
+        let store =
+            Self { volumes, segments, limit, room, fits: false, letters, has_case, afar: None };
         let scratch = store.expansions().map(|e| e.price.peak - e.price.resident).max();
         let fits = store.resident().saturating_add(scratch.unwrap_or(0)) <= limit;
         Self { room: Room::new(limit, fits, kernel), fits, ..store }
@@ -127,7 +131,8 @@ impl Store {
             own_case: segment.own_case.clone(),
         };
         let volumes = self.volumes.iter().map(|volume| volume.with(kernel)).collect();
-        Self::new(volumes, self.segments.iter().map(copy).collect(), kernel, limit)
+        let segments = self.segments.iter().map(copy).collect();
+        Self { afar: self.afar.clone(), ..Self::new(volumes, segments, kernel, limit) }
     }
 
     pub(super) fn length(&self) -> u64 {
@@ -143,8 +148,10 @@ impl Store {
         matches!(segment.form, Form::Volume(number) if std::ptr::eq(&self.volumes[number], volume))
     }
 
-    pub(super) fn cold(&self) -> Cold<'_> {
-        Cold::new(&self.room.cache, self.letters)
+    pub(super) fn cold<'a>(&'a self, wants: Option<&'a Wants>) -> Cold<'a> {
+        let mut cold = Cold::new(&self.room.cache, self.letters);
+        cold.wants = wants;
+        cold
     }
 
     /// The segment that holds a position of the text.
@@ -254,17 +261,34 @@ impl Store {
 
     /// Fills the places of pieces of the text, which may be in any order.
     pub(super) fn fill(&self, pieces: Vec<Piece>, out: &mut [u8]) -> Result<(), Error> {
+        let Some(afar) = &self.afar else { return self.try_fill(None, pieces, out) };
+        Wants::meet(afar, |wants| {
+            self.try_fill(wants, pieces.clone(), out)?;
+            if self.has_case && wants.is_some_and(|wants| !wants.is_empty()) {
+                // The case is as a rule asked for next, and its pages can share the round trips.
+                self.flips(wants, pieces.clone(), &mut drop).ok();
+            }
+            Ok(())
+        })
+    }
+
+    fn try_fill(
+        &self,
+        wants: Option<&Wants>,
+        pieces: Vec<Piece>,
+        out: &mut [u8],
+    ) -> Result<(), Error> {
         self.by_segment(pieces, |segment, pieces| {
-            let mut cold = self.cold();
+            let mut cold = self.cold(wants);
             match (self.engine(segment), &segment.form) {
                 (Some(engine), _) => fill_flat(engine, &pieces, out),
                 (None, Form::Volume(number)) => {
-                    self.fill_volume(&self.volumes[*number], pieces, out)
+                    self.fill_volume(wants, &self.volumes[*number], pieces, out)
                 }
                 (None, Form::Edited(edited, expansion)) => {
                     let whole = expansion.as_deref().filter(|_| self.fits);
                     self.fill_edited(edited, &mut cold, pieces, out, whole.is_none())?;
-                    if whole.is_some_and(|whole| self.room.is_due(whole, cold.time)) {
+                    if whole.is_some_and(|whole| self.is_due(whole, &cold)) {
                         self.load_segment(segment).ok();
                     }
                     Ok(())
@@ -273,16 +297,22 @@ impl Store {
         })
     }
 
+    /// Notes the time of a query, unless that will be tried again. See [`Room::is_due`].
+    fn is_due(&self, expansion: &Expansion, cold: &Cold) -> bool {
+        cold.wants.is_none_or(Wants::is_empty) && self.room.is_due(expansion, cold.time)
+    }
+
     /// Also expands the volume once its cold queries have added up.
     fn fill_volume(
         &self,
+        wants: Option<&Wants>,
         volume: &Volume,
         pieces: Vec<Piece>,
         out: &mut [u8],
     ) -> Result<(), Error> {
-        let mut cold = self.cold();
+        let mut cold = self.cold(wants);
         volume.fill(&mut cold, pieces, out)?;
-        if cold.time > 0 && self.room.is_due(&volume.expansion, cold.time) {
+        if cold.time > 0 && self.is_due(&volume.expansion, &cold) {
             // If that fails it stays cold, where a query fails only for a page that it needs.
             volume.load(&self.room).ok();
         }
@@ -318,7 +348,7 @@ impl Store {
             Vec::from_iter(copies.iter().filter(|piece| piece.reversed).map(Piece::places));
         copies.iter_mut().for_each(|piece| piece.reversed = false);
         by_volume(&self.volumes, copies, |volume, pieces| match expands_volumes {
-            true => self.fill_volume(volume, pieces, out),
+            true => self.fill_volume(cold.wants, volume, pieces, out),
             false => volume.fill(cold, pieces, out),
         })?;
         reversed.into_iter().for_each(|places| reverse(&mut out[places]));
@@ -331,10 +361,20 @@ impl Store {
         &self,
         segment: &Segment,
         pieces: Vec<Piece>,
+        take: impl FnMut(usize, Part),
+    ) -> Result<(), Error> {
+        self.parts_by(&mut self.cold(None), segment, pieces, take)
+    }
+
+    pub(super) fn parts_by(
+        &self,
+        cold: &mut Cold,
+        segment: &Segment,
+        pieces: Vec<Piece>,
         mut take: impl FnMut(usize, Part),
     ) -> Result<(), Error> {
         let number = match &segment.form {
-            Form::Edited(edited, _) => return edited.parts(&mut self.cold(), pieces, take),
+            Form::Edited(edited, _) => return edited.parts(cold, pieces, take),
             Form::Volume(number) => *number,
         };
         for Piece { position, length, place, .. } in pieces {

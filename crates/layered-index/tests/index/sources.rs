@@ -102,3 +102,25 @@ fn damage_to_any_book_fails_verify_and_never_gives_a_wrong_answer() {
         }
     }
 }
+
+#[test]
+fn the_callers_blocks_are_evicted_within_the_limit() {
+    let index = write(b"text", &BuildOptions::default()).with_memory_limit(100_000);
+    let get = |block, fresh| *index.cached(600, block, || Ok::<_, ()>((10_000, fresh))).unwrap();
+    assert_eq!([get(0, 'a'), get(0, 'b')], ['a', 'a']);
+    (1..100).for_each(|block| assert_eq!(get(block, 'c'), 'c'));
+    let kept = (0..100).filter(|&block| index.cached::<char, _>(600, block, || Err(())).is_ok());
+    assert!((1..=10).contains(&kept.count()));
+}
+
+#[test]
+fn a_flat_file_is_fetched_only_if_it_fits() {
+    let mut options = BuildOptions::default();
+    options.flat = true;
+    let text = log(30_000, 1);
+    let file = write(&text, &options).as_bytes().to_vec();
+    let size = file.len() as u64;
+    let refused = Index::from_source_within(file.clone(), size / 2);
+    assert!(matches!(refused, Err(Error::TooLargeToFetch { .. })));
+    check(&Index::from_source_within(file, size).unwrap(), &text);
+}
