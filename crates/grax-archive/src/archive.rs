@@ -8,11 +8,12 @@ use std::sync::OnceLock;
 use layered_index::{Component, Index};
 
 use crate::alias::{Aliases, Way};
-use crate::format::case::{Case, CaseCache};
+use crate::format::cache::Cache;
+use crate::format::case::Case;
 use crate::format::fields::Fields;
 use crate::format::kind;
 use crate::format::layout::Steps;
-use crate::format::table::{Table, TableCache, TableWriter};
+use crate::format::table::{Short, Table, TableWriter};
 use crate::name::{Finder, Rows};
 use crate::{Error, InputFile, PathTree, Record, Tree};
 
@@ -23,8 +24,7 @@ const UNNAMED: &[u8] = b"-";
 ///
 /// Space: the index of the text, a few bytes for each record, and the compressed descriptions.
 /// Finding a name reads one bucket of a hash table and, as a rule, one block of 256 names. Up to
-/// 32,768 names are a single block. Blocks are decoded on first use and kept, up to 128 MiB each for
-/// records, files and case.
+/// 32,768 names are a single block. Decoded blocks share the index's cache, and its memory limit.
 ///
 /// No file, however it was made, can cause a panic, an endless loop or a huge allocation.
 pub struct Archive {
@@ -33,9 +33,8 @@ pub struct Archive {
     unnamed: Vec<u8>,
     record_count: u64,
     file_count: u64,
-    records: TableCache<1>,
-    files: TableCache<3>,
-    case: CaseCache,
+    records: Short<1>,
+    files: Short<3>,
     record_finder: Finder,
     file_finder: Finder,
     /// Made when a file is first asked for by another name than its own.
@@ -60,7 +59,7 @@ impl Archive {
             table.push(UNNAMED, [index.len()])?;
             unnamed = table.append_to(unnamed)?;
         }
-        let (records, files, case, record_count, file_count) = Default::default();
+        let (records, files, record_count, file_count) = Default::default();
         let (record_finder, file_finder, aliases) = Default::default();
         let mut archive = Self {
             index,
@@ -69,7 +68,6 @@ impl Archive {
             file_count,
             records,
             files,
-            case,
             record_finder,
             file_finder,
             aliases,
@@ -213,22 +211,24 @@ impl Archive {
 
     pub(crate) fn record_table(&self) -> Result<Table<'_, 1>, Error> {
         let section = self.index.section(kind::RECORDS).unwrap_or(&self.unnamed);
-        Table::read(Fields(section), &self.records)
+        Table::read(Fields(section), Cache::new(&self.index, kind::RECORDS), &self.records)
     }
 
     /// The checksum of all input and the table of files, if any input was FASTA.
     pub(crate) fn file_table(&self) -> Result<Option<(u64, Table<'_, 3>)>, Error> {
         let Some(mut fields) = self.index.section(kind::FILES).map(Fields) else { return Ok(None) };
-        Ok(Some((fields.word()?, Table::read(fields, &self.files)?)))
+        let cache = Cache::new(&self.index, kind::FILES);
+        Ok(Some((fields.word()?, Table::read(fields, cache, &self.files)?)))
     }
 
     pub(crate) fn steps(&self) -> Result<Steps<'_>, Error> {
-        self.index.section(kind::LAYOUT).map(Fields).map_or(Ok(Steps::default()), Steps::read)
+        Steps::read(&self.index)
     }
 
     pub(crate) fn case(&self) -> Result<Option<Case<'_>>, Error> {
-        let section = self.index.section(kind::CASE);
-        section.map(|section| Case::read(Fields(section), &self.case)).transpose()
+        let (section, cache) =
+            (self.index.section(kind::CASE), Cache::new(&self.index, kind::CASE));
+        section.map(|section| Case::read(Fields(section), cache)).transpose()
     }
 }
 

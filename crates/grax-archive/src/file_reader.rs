@@ -3,14 +3,15 @@
 use std::borrow::Borrow;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::extract::BLOCK;
-use crate::format::layout::Step;
-use crate::restore::MISFIT;
-use crate::{Archive, Error, InputFile, Record};
+use crate::walk::{Place, Walk};
+use crate::{Archive, Error, InputFile};
 
-/// The layout is decoded in stages of this many steps.
-const STAGE_STEPS: usize = 4096;
+/// The layout is followed in stages of this many runs.
+const STAGE_RUNS: usize = 1024;
+/// A longer read is made in parts.
+const PART: usize = 1 << 20;
 
 /// An input file with its own bytes, as [`Read`] and [`Seek`], over `&Archive` or `Arc<Archive>`.
 ///
@@ -33,23 +34,18 @@ pub struct FileReader<A> {
     archive: A,
     size: u64,
     position: u64,
-    /// Where each stage starts, as far as the file has been followed.
-    stages: Vec<Place>,
-    /// The stage that was read last.
-    runs: Vec<Run>,
+    stages: Mutex<Stages>,
 }
 
-/// What is left of a file between two of its steps.
-#[derive(Clone, Debug)]
-struct Place {
-    bytes: Range<u64>,
-    layout: Range<u64>,
-    records: Range<u64>,
-    /// What the current record still has of the text.
-    rest: Range<u64>,
+#[derive(Debug)]
+struct Stages {
+    /// Where each starts, as far as the file has been followed.
+    starts: Vec<Place>,
+    /// The one that was read last.
+    runs: Arc<[Run]>,
 }
 
-/// Bytes of the file that are lines alike: `width` bytes of the text, and then `ending`.
+/// A [run](crate::walk::Run) that has bytes, and owns its ending.
 #[derive(Debug)]
 struct Run {
     bytes: Range<u64>,
@@ -61,119 +57,121 @@ struct Run {
 impl<A: Borrow<Archive>> FileReader<A> {
     /// A reader at the start of `file`, which is one of the archive's.
     pub fn new(archive: A, file: &InputFile) -> Self {
-        let (layout, records) = (file.layout.clone(), file.records.clone());
-        let stages = vec![Place { bytes: 0..file.size, layout, records, rest: 0..0 }];
-        Self { archive, size: file.size, position: 0, stages, runs: Vec::new() }
+        let stages = Stages { starts: vec![Place::of(file)], runs: Arc::default() }.into();
+        Self { archive, size: file.size, position: 0, stages }
     }
 
-    /// Fills the whole buffer with the file's bytes from `offset` on. This does not seek.
-    pub fn read_exact_at(&mut self, mut offset: u64, mut buffer: &mut [u8]) -> Result<(), Error> {
-        let count = buffer.len() as u64;
+    /// Fills the whole buffer with the file's bytes from `offset` on. This does not seek, and
+    /// threads may do it at the same time.
+    pub fn read_exact_at(&self, mut offset: u64, mut buffer: &mut [u8]) -> Result<(), Error> {
+        let (archive, count) = (self.archive.borrow(), buffer.len() as u64);
         if offset.checked_add(count).is_none_or(|end| end > self.size) {
             return Err(Error::OutOfRange { start: offset, count, length: self.size });
         }
         while !buffer.is_empty() {
-            let next = self.runs.partition_point(|run| run.bytes.end <= offset);
-            let Some(run) = self.runs.get(next).filter(|run| run.bytes.start <= offset) else {
-                self.decode_toward(offset)?;
-                continue;
-            };
-            let count = (run.bytes.end - offset).min(BLOCK).min(buffer.len() as u64);
-            let part;
-            (part, buffer) = buffer.split_at_mut(count as usize);
-            run.fill(self.archive.borrow(), offset - run.bytes.start, part)?;
-            offset += count;
-        }
-        Ok(())
-    }
-
-    /// Decodes the stage with `offset`, or else the last that is known before it.
-    fn decode_toward(&mut self, offset: u64) -> Result<(), Error> {
-        let stage = self.stages.partition_point(|place| place.bytes.start <= offset) - 1;
-        let mut place = self.stages[stage].clone();
-        self.runs = place.advance(self.archive.borrow())?;
-        if stage + 1 == self.stages.len() {
-            self.stages.push(place);
+            let stage =
+                self.stages.lock().unwrap_or_else(PoisonError::into_inner).at(archive, offset)?;
+            let end = stage[stage.len() - 1].bytes.end.min(offset + buffer.len().min(PART) as u64);
+            let runs = &stage[stage.partition_point(|run| run.bytes.end <= offset)..];
+            let runs = &runs[..runs.partition_point(|run| run.bytes.start < end)];
+            let part = buffer.split_off_mut(..(end - offset) as usize).expect("it is that long");
+            fill(archive, runs, offset..end, part)?;
+            offset = end;
         }
         Ok(())
     }
 }
 
-impl Place {
-    /// Follows one stage, which has at least one byte.
-    fn advance(&mut self, archive: &Archive) -> Result<Vec<Run>, Error> {
-        let (mut steps, mut table) = (archive.steps()?, archive.record_table()?.cursor());
-        let mut next_record = |place: &mut Self| {
-            let number = place.records.next().filter(|_| place.rest.is_empty()).ok_or(MISFIT)?;
-            let record = Record::new(table.row(number)?, archive.index())?;
-            place.rest = record.start..record.start + record.length;
-            Ok::<_, Error>(record)
+impl Stages {
+    /// The runs of the stage that has `offset`, which lies in the file.
+    fn at(&mut self, archive: &Archive, offset: u64) -> Result<Arc<[Run]>, Error> {
+        let has_it = |runs: &[Run]| {
+            let ends = runs.first().zip(runs.last());
+            ends.is_some_and(|(first, last)| (first.bytes.start..last.bytes.end).contains(&offset))
         };
-        let (mut runs, mut text) = (Vec::new(), Vec::new());
-        steps.span = self.layout.clone();
-        if steps.span.is_empty() {
-            let length = next_record(self)?.length;
-            runs.extend(self.lines(1, length, &[])?);
-        }
-        for _ in 0..STAGE_STEPS {
-            match steps.next(&mut text)? {
-                None => break,
-                Some(Step::Text) => runs.extend(self.lines(1, 0, &text)?),
-                Some(Step::Name) => {
-                    let name = next_record(self)?.name;
-                    runs.extend(self.lines(1, 0, &name)?);
-                }
-                Some(Step::Lines { count, width }) => runs.extend(self.lines(count, width, &text)?),
-                Some(Step::Rest { width }) => {
-                    let width = if width == 0 { u64::MAX } else { width };
-                    let bases = self.rest.end - self.rest.start;
-                    runs.extend(self.lines(bases / width, width, &text)?);
-                    runs.extend(self.lines((bases % width).min(1), bases % width, &text)?);
+        while !has_it(&self.runs) {
+            let stage = self.starts.partition_point(|place| place.bytes.start <= offset) - 1;
+            let (mut walk, mut runs) =
+                (Walk::new(archive, self.starts[stage].clone())?, Vec::new());
+            while runs.len() < STAGE_RUNS
+                && let Some(run) = walk.next()?
+            {
+                let (bytes, text_start, width) = (run.bytes, run.text_start, run.width);
+                if !bytes.is_empty() {
+                    runs.push(Run { bytes, text_start, width, ending: run.ending.to_vec() });
                 }
             }
+            if stage + 1 == self.starts.len() {
+                self.starts.push(walk.place);
+            }
+            self.runs = runs.into();
         }
-        self.layout = steps.span;
-        let is_whole = self.bytes.is_empty() && self.rest.is_empty() && self.records.is_empty();
-        if runs.is_empty() || (self.layout.is_empty() && !is_whole) {
-            return Err(MISFIT);
-        }
-        Ok(runs)
+        Ok(self.runs.clone())
     }
+}
 
-    /// Takes `count` lines, unless they have no bytes.
-    fn lines(&mut self, count: u64, width: u64, ending: &[u8]) -> Result<Option<Run>, Error> {
-        let take = |range: &mut Range<u64>, each: u128| {
-            let size = each.checked_mul(count.into()).and_then(|size| u64::try_from(size).ok());
-            let size = size.filter(|&size| size <= range.end - range.start).ok_or(MISFIT)?;
-            range.start += size;
-            Ok::<_, Error>(range.start - size..range.start)
-        };
-        let bytes = take(&mut self.bytes, u128::from(width) + ending.len() as u128)?;
-        let text_start = take(&mut self.rest, width.into())?.start;
-        Ok((!bytes.is_empty()).then(|| Run { bytes, text_start, width, ending: ending.to_vec() }))
+/// Fills `out` with these `bytes` of the file, which `runs` cover. Their bases are one query.
+fn fill(
+    archive: &Archive,
+    runs: &[Run],
+    bytes: Range<u64>,
+    mut out: &mut [u8],
+) -> Result<(), Error> {
+    let mut ranges =
+        Vec::from_iter(runs.iter().map(|run| run.text(bytes.start)..run.text(bytes.end)));
+    ranges.dedup_by(|next, last| (last.end == next.start).then(|| last.end = next.end).is_some());
+    let count = ranges.iter().map(|range| (range.end - range.start) as usize).sum();
+    let read = |out: &mut [u8]| match &ranges[..] {
+        [only] => archive.text_into(only.start, out),
+        ranges => archive.texts_into(ranges, out),
+    };
+    if count == out.len() {
+        return read(out);
     }
+    let mut bases = vec![0; count];
+    read(&mut bases)?;
+    let mut bases = &bases[..];
+    for run in runs {
+        let (start, end) = (run.bytes.start.max(bytes.start), run.bytes.end.min(bytes.end));
+        let part = out.split_off_mut(..(end - start) as usize).expect("the runs tile it");
+        run.lay_out(start - run.bytes.start, &mut bases, part);
+    }
+    Ok(())
 }
 
 impl Run {
-    /// Fills `buffer` with the run's bytes after the first `skip`.
-    fn fill(&self, archive: &Archive, skip: u64, mut buffer: &mut [u8]) -> Result<(), Error> {
-        let period = self.width + self.ending.len() as u64;
-        let bases_before = |at: u64| at / period * self.width + (at % period).min(self.width);
-        let (first, end) = (bases_before(skip), bases_before(skip + buffer.len() as u64));
-        if end - first == buffer.len() as u64 {
-            return archive.text_into(self.text_start + first, buffer);
-        }
-        let mut bases = vec![0; (end - first) as usize];
-        archive.text_into(self.text_start + first, &mut bases)?;
-        let (mut bases, mut column) = (&bases[..], skip % period);
-        while !buffer.is_empty() {
-            let count = match column.checked_sub(self.width) {
-                None => bases.by_ref().take(self.width - column).read(buffer)?,
-                Some(done) => (&self.ending[done as usize..]).read(buffer)?,
+    fn period(&self) -> u64 {
+        self.width + self.ending.len() as u64
+    }
+
+    /// How far it has come in the text at an offset of the file.
+    fn text(&self, offset: u64) -> u64 {
+        let done = offset.clamp(self.bytes.start, self.bytes.end) - self.bytes.start;
+        self.text_start + done / self.period() * self.width + (done % self.period()).min(self.width)
+    }
+
+    /// Fills `out` with its bytes after the first `skip`, taking what it needs of `bases`.
+    fn lay_out(&self, skip: u64, bases: &mut &[u8], mut out: &mut [u8]) {
+        let mut column = skip % self.period();
+        while !out.is_empty() {
+            if let (0, &[ending], Ok(width)) =
+                (column, &self.ending[..], usize::try_from(self.width))
+            {
+                while let Some(line) = out.split_off_mut(..width + 1) {
+                    line[..width]
+                        .copy_from_slice(bases.split_off(..width).expect("they were read"));
+                    line[width] = ending;
+                }
+            }
+            let from = match column.checked_sub(self.width) {
+                None => bases.split_off(..(self.width - column).min(out.len() as u64) as usize),
+                Some(done) => self.ending.get(done as usize..),
             };
-            (buffer, column) = (&mut buffer[count..], (column + count as u64) % period);
+            let from = from.expect("they were read");
+            let part = out.split_off_mut(..from.len().min(out.len())).expect("it is that long");
+            part.copy_from_slice(&from[..part.len()]);
+            column = (column + part.len() as u64) % self.period();
         }
-        Ok(())
     }
 }
 

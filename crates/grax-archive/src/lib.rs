@@ -42,6 +42,7 @@ mod entry;
 mod error;
 mod escape;
 mod extract;
+mod fai;
 mod fasta;
 mod file_reader;
 mod format;
@@ -64,6 +65,7 @@ mod text;
 mod threads;
 mod unread;
 mod verify;
+mod walk;
 mod widths;
 mod windows;
 

@@ -13,6 +13,9 @@ use crate::{Archive, Error, InputFile};
 /// A scan reads little at first, since most end at once, and then more and more.
 const FIRST_WINDOW: u64 = 1 << 10;
 const LAST_WINDOW: u64 = 32 << 10;
+/// From afar each window costs round trips, so the first allows this much a line, and all grow further.
+const FAR_LINE: u64 = 512;
+const LAST_FAR_WINDOW: u64 = 1 << 20;
 /// So few lines are passed sooner by reading them than by finding their block.
 const FEW_LINES: u64 = 512;
 /// The text of a grammar was never read by anyone, and may be too long for that.
@@ -167,7 +170,7 @@ impl Archive {
 
     /// The position of the newline in `text` that has `skipped` others before it.
     fn scan(&self, text: Range<u64>, mut skipped: u64) -> Result<Option<u64>, Error> {
-        self.find_in_windows(text, false, |window| {
+        self.find_in_windows(text, false, skipped, |window| {
             pass(window, &mut skipped)?;
             memchr_iter(b'\n', window).nth(skipped as usize)
         })
@@ -175,7 +178,7 @@ impl Archive {
 
     /// The position of the newline in `text` that has `skipped` others after it.
     fn scan_back(&self, text: Range<u64>, mut skipped: u64) -> Result<Option<u64>, Error> {
-        self.find_in_windows(text, true, |window| {
+        self.find_in_windows(text, true, skipped, |window| {
             pass(window, &mut skipped)?;
             memrchr_iter(b'\n', window).nth(skipped as usize)
         })
@@ -185,12 +188,17 @@ impl Archive {
         &self,
         text: Range<u64>,
         is_backward: bool,
+        lines: u64,
         mut find: impl FnMut(&[u8]) -> Option<usize>,
     ) -> Result<Option<u64>, Error> {
         let (length, mut done, mut window) = (text.end - text.start, 0, Vec::new());
+        let (first, last) = match self.index().is_far() {
+            true => ((lines.min(LAST_FAR_WINDOW / FAR_LINE - 4) + 4) * FAR_LINE, LAST_FAR_WINDOW),
+            false => (FIRST_WINDOW, LAST_WINDOW),
+        };
         while done < length {
             self.check_scan(done)?;
-            let size = done.clamp(FIRST_WINDOW, LAST_WINDOW).min(length - done);
+            let size = done.clamp(first, last).min(length - done);
             let start = if is_backward { text.end - done - size } else { text.start + done };
             window.resize(size as usize, 0);
             self.index().extract_into(start, &mut window)?;

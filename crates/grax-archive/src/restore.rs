@@ -1,16 +1,11 @@
 //! Giving the input back byte for byte.
 
 use std::io::{BufWriter, Write};
-use std::ops::Range;
 
 use crate::extract::BLOCK;
-use crate::format::layout::{Step, Steps};
-use crate::format::table::Cursor;
 use crate::pass::Pass;
-use crate::{Archive, Error, InputFile, Record};
-
-pub(crate) const MISFIT: Error =
-    Error::Damaged("the layout of a file does not fit its records or its size");
+use crate::walk::{Place, Walk};
+use crate::{Archive, Error, InputFile};
 
 impl Archive {
     /// Writes all input files, one after the other, in bounded memory.
@@ -52,16 +47,10 @@ impl Archive {
     }
 }
 
-/// Follows the steps of files. It keeps its blocks between them, as neighbours share those.
+/// Writes files, with other threads decoding ahead.
 pub(crate) struct Restorer<'a, W: Write> {
-    archive: &'a Archive,
-    records: Cursor<'a, 1>,
-    steps: Steps<'a>,
+    walk: Walk<'a>,
     text: Pass<'a>,
-    /// What the current record still has of the text.
-    rest: Range<u64>,
-    /// The bytes that the current file still lacks.
-    lacking: u64,
     last_byte: u8,
     out: BufWriter<W>,
 }
@@ -69,12 +58,8 @@ pub(crate) struct Restorer<'a, W: Write> {
 impl<'a, W: Write> Restorer<'a, W> {
     pub(crate) fn new(archive: &'a Archive, out: W) -> Result<Self, Error> {
         Ok(Self {
-            archive,
-            records: archive.record_table()?.cursor(),
-            steps: archive.steps()?,
+            walk: Walk::new(archive, Place::default())?,
             text: Pass::new(archive),
-            rest: 0..0,
-            lacking: 0,
             last_byte: 0,
             out: BufWriter::with_capacity(BLOCK as usize, out),
         })
@@ -87,91 +72,31 @@ impl<'a, W: Write> Restorer<'a, W> {
     }
 
     pub(crate) fn file(&mut self, file: &InputFile) -> Result<(), Error> {
-        let (mut records, mut text) = (file.records.clone(), Vec::new());
-        (self.lacking, self.steps.span) = (file.size, file.layout.clone());
-        if self.steps.span.is_empty() && !records.is_empty() {
-            let length = self.next_record(&mut records)?.length;
-            self.line(length, &[])?;
-        }
-        while let Some(step) = self.steps.next(&mut text)? {
-            match step {
-                // Billions of idle steps would fit in a small file, and would look like a hang.
-                Step::Text if text.is_empty() => return Err(MISFIT),
-                Step::Lines { count: 0, .. } | Step::Lines { width: 0, .. } => return Err(MISFIT),
-                Step::Rest { .. } if self.rest.is_empty() => return Err(MISFIT),
-                Step::Text => self.line(0, &text)?,
-                Step::Name => {
-                    let name = self.next_record(&mut records)?.name;
-                    self.line(0, &name)?;
-                }
-                Step::Lines { count, width } => self.lines(count, width, &text)?,
-                Step::Rest { width } => {
-                    let width = if width == 0 { u64::MAX } else { width };
-                    let length = self.rest.end - self.rest.start;
-                    self.lines(length / width, width, &text)?;
-                    self.lines((length % width).min(1), length % width, &text)?;
-                }
+        let Self { walk, text, last_byte, out } = self;
+        walk.place = Place::of(file);
+        while let Some(run) = walk.next()? {
+            let (mut position, end) = (run.text_start, run.text_start + run.count * run.width);
+            let (after, mut room) = (file.size - run.bytes.end, run.width);
+            if run.width == 0 {
+                out.write_all(run.ending)?;
             }
-        }
-        let is_complete = records.is_empty() && self.rest.is_empty() && self.lacking == 0;
-        if is_complete { Ok(()) } else { Err(MISFIT) }
-    }
-
-    /// Writes lines of `width` bases, each with `text` after them.
-    fn lines(&mut self, mut count: u64, width: u64, text: &[u8]) -> Result<(), Error> {
-        while count > 0 {
-            self.line(width, text)?;
-            // All but the last of those that the block has take a shorter way.
-            let size = width + text.len() as u64;
-            let most =
-                (count - 1).min(self.lacking / size).min((self.rest.end - self.rest.start) / width);
-            let mut done = 0;
-            if most > 1 {
-                let ahead = self.text.at(self.rest.start, self.lacking)?;
-                for line in ahead
-                    .chunks_exact(width.min(1 << 30) as usize)
-                    .take((most - 1).min(1 << 30) as usize)
-                {
-                    self.out.write_all(line)?;
-                    match text {
-                        &[byte] => self.out.write_all(&[byte])?,
-                        _ => self.out.write_all(text)?,
+            while position < end {
+                let ahead = text.at(position, end - position + after)?;
+                let mut bases = &ahead[..(end - position).min(ahead.len() as u64) as usize];
+                (position, *last_byte) = (position + bases.len() as u64, bases[bases.len() - 1]);
+                while let Some(line) = bases.split_off(..room.try_into().unwrap_or(usize::MAX)) {
+                    out.write_all(line)?;
+                    match *run.ending {
+                        [byte] => out.write_all(&[byte])?,
+                        _ => out.write_all(run.ending)?,
                     }
-                    done += 1;
+                    room = run.width;
                 }
+                out.write_all(bases)?;
+                room -= bases.len() as u64;
             }
-            (self.rest.start, self.lacking) =
-                (self.rest.start + done * width, self.lacking - done * size);
-            count -= 1 + done;
+            *last_byte = run.ending.last().copied().unwrap_or(*last_byte);
         }
         Ok(())
-    }
-
-    fn next_record(&mut self, records: &mut Range<u64>) -> Result<Record, Error> {
-        let number = records.next().filter(|_| self.rest.is_empty()).ok_or(MISFIT)?;
-        let record = Record::new(self.records.row(number)?, self.archive.index())?;
-        self.rest = record.start..record.start + record.length;
-        Ok(record)
-    }
-
-    /// Writes the record's next `width` bytes, and then `text`.
-    fn line(&mut self, width: u64, text: &[u8]) -> Result<(), Error> {
-        let lacking = (self.lacking.checked_sub(width))
-            .and_then(|lacking| lacking.checked_sub(text.len() as u64));
-        match lacking {
-            Some(lacking) if width <= self.rest.end - self.rest.start => self.lacking = lacking,
-            _ => return Err(MISFIT),
-        }
-        let end = self.rest.start + width;
-        while self.rest.start < end {
-            let wanted = end - self.rest.start;
-            let ahead = self.text.at(self.rest.start, wanted + self.lacking)?;
-            let count = wanted.min(ahead.len() as u64);
-            self.out.write_all(&ahead[..count as usize])?;
-            self.last_byte = ahead[count as usize - 1];
-            self.rest.start += count;
-        }
-        self.last_byte = text.last().copied().unwrap_or(self.last_byte);
-        Ok(self.out.write_all(text)?)
     }
 }

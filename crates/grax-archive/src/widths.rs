@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use crate::archive::Archive;
 use crate::entry::Record;
 use crate::error::Error;
-use crate::format::layout::Step;
+use crate::walk::{Place, Walk};
 
 /// The number of bases on the first line of each record, which samtools keeps in its output.
 #[derive(Clone, Debug)]
@@ -32,39 +32,32 @@ impl LineLengths {
 impl Archive {
     /// Reads the line lengths of all records, in a time that follows their number.
     pub fn line_lengths(&self) -> Result<LineLengths, Error> {
-        let misfit = || Error::Damaged("the layout of a file does not fit its records");
         let mut lengths = LineLengths { changes: Vec::new() };
-        let (mut records, mut steps, mut text) = (self.records(), self.steps()?, Vec::new());
+        let mut walk = Walk::new(self, Place::default())?;
         for file in self.files() {
             let file = file?;
-            if file.is_raw() {
-                lengths.set(&records.next().ok_or_else(misfit)??, None);
-            }
-            steps.span = file.layout;
+            walk.place = Place::of(&file);
             // The record whose first line has not ended, and the bases on that line so far.
             let mut open: Option<(Record, u64)> = None;
-            while let Some(step) = steps.next(&mut text)? {
-                let ends_line = text.iter().any(|byte| b"\r\n".contains(byte));
-                let more = match step {
-                    Step::Name => {
-                        let record = records.next().ok_or_else(misfit)??;
+            while let Some(run) = walk.next()? {
+                match (run.record, &mut open) {
+                    (Some(record), _) if file.is_raw() => lengths.set(&record, None),
+                    (Some(record), _) => {
                         open.replace((record, 0))
                             .inspect(|(record, _)| lengths.set(record, UNWRAPPED));
-                        continue;
                     }
-                    Step::Text => 0,
-                    Step::Lines { width, .. } | Step::Rest { width: width @ 1.. } if ends_line => {
-                        width
+                    (None, Some((record, bases))) => {
+                        let ends_line = run.ending.iter().any(|byte| b"\r\n".contains(byte));
+                        *bases += if ends_line { run.width } else { run.count * run.width };
+                        if ends_line && *bases > 0 {
+                            // Records on one line each need no change of their own.
+                            let length =
+                                usize::try_from(*bases).ok().filter(|_| *bases < record.length);
+                            lengths.set(record, length.map_or(UNWRAPPED, NonZeroUsize::new));
+                            open = None;
+                        }
                     }
-                    Step::Lines { count, width } => count.saturating_mul(width),
-                    Step::Rest { .. } => u64::MAX,
-                };
-                let Some((record, bases)) = &mut open else { continue };
-                *bases = bases.saturating_add(more);
-                if ends_line && *bases > 0 {
-                    lengths
-                        .set(record, usize::try_from(*bases).map_or(UNWRAPPED, NonZeroUsize::new));
-                    open = None;
+                    (None, None) => {}
                 }
             }
             open.inspect(|(record, _)| lengths.set(record, UNWRAPPED));

@@ -1,7 +1,5 @@
 //! The reads behind `grax._file`.
 
-use std::sync::{Mutex, PoisonError};
-
 use grax_archive::{FileReader, InputFile};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -13,7 +11,7 @@ use crate::{gil, slice};
 #[pyclass(frozen, module = "grax._grax")]
 pub(crate) struct Reader {
     open: Open,
-    reader: Mutex<FileReader<Open>>,
+    reader: FileReader<Open>,
     /// The number of its bytes.
     #[pyo3(get)]
     size: u64,
@@ -21,7 +19,7 @@ pub(crate) struct Reader {
 
 impl Reader {
     pub(crate) fn new(open: Open, file: &InputFile) -> Self {
-        Self { reader: Mutex::new(FileReader::new(open.clone(), file)), open, size: file.size }
+        Self { reader: FileReader::new(open.clone(), file), open, size: file.size }
     }
 }
 
@@ -31,8 +29,7 @@ impl Reader {
     fn read<'py>(&self, py: Python<'py>, offset: u64, count: u64) -> PyResult<Bound<'py, PyBytes>> {
         PyBytes::new_with(py, slice::size_in_memory(count)?, |bytes| {
             self.open.check(gil::released_for(py, bytes.len(), || {
-                let mut reader = self.reader.lock().unwrap_or_else(PoisonError::into_inner);
-                reader.read_exact_at(offset, bytes)
+                self.reader.read_exact_at(offset, bytes)
             }))
         })
     }

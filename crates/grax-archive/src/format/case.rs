@@ -12,18 +12,17 @@ use crate::Error;
 const BLOCK_STRETCHES: usize = 2048;
 const MAX_BLOCK_BYTES: usize = BLOCK_STRETCHES * 2 * MAX_NUMBER_BYTES;
 
-pub(crate) type CaseCache = Cache<Vec<Range<u64>>>;
 /// The block that a pass has decoded last, with its number.
 pub(crate) type HeldCase = Option<(usize, Vec<Range<u64>>)>;
 
 pub(crate) struct Case<'a> {
     firsts: &'a [[u8; 8]],
     blocks: Blocks<'a>,
-    cache: &'a CaseCache,
+    cache: Cache<'a>,
 }
 
 impl<'a> Case<'a> {
-    pub(crate) fn read(mut fields: Fields<'a>, cache: &'a CaseCache) -> Result<Self, Error> {
+    pub(crate) fn read(mut fields: Fields<'a>, cache: Cache<'a>) -> Result<Self, Error> {
         let count = fields.word()?;
         Ok(Self { firsts: fields.words(count)?, blocks: Blocks::read(fields, count)?, cache })
     }
@@ -31,7 +30,8 @@ impl<'a> Case<'a> {
     /// Gives the text at `start` its case back.
     pub(crate) fn restore(&self, start: u64, text: &mut [u8]) -> Result<(), Error> {
         for block in self.blocks_of(start, text.len()) {
-            lower(&self.cache.get(block, self.firsts.len(), || self.decode(block))?, start, text);
+            let memory = |stretches: &Vec<_>| stretches.capacity() * size_of::<Range<u64>>();
+            lower(&self.cache.get(block, || self.decode(block), memory)?, start, text);
         }
         Ok(())
     }
@@ -44,7 +44,7 @@ impl<'a> Case<'a> {
         held: &mut HeldCase,
     ) -> Result<(), Error> {
         for block in self.blocks_of(start, text.len()) {
-            lower(hold(held, block, || Ok(self.decode(block)?.0))?, start, text);
+            lower(hold(held, block, || self.decode(block))?, start, text);
         }
         Ok(())
     }
@@ -52,7 +52,7 @@ impl<'a> Case<'a> {
     /// Checks that no stretch would reach into text that is added after `length` bytes.
     pub(crate) fn check_end(&self, length: u64) -> Result<(), Error> {
         let Some(last) = self.firsts.len().checked_sub(1) else { return Ok(()) };
-        match self.decode(last)?.0.iter().all(|stretch| stretch.end <= length) {
+        match self.decode(last)?.iter().all(|stretch| stretch.end <= length) {
             true => Ok(()),
             false => Err(Error::Damaged("a lower-case stretch reaches past the end of the text")),
         }
@@ -69,7 +69,7 @@ impl<'a> Case<'a> {
         self.firsts.get(block).map_or(u64::MAX, |&first| u64::from_le_bytes(first))
     }
 
-    fn decode(&self, block: usize) -> Result<(Vec<Range<u64>>, usize), Error> {
+    fn decode(&self, block: usize) -> Result<Vec<Range<u64>>, Error> {
         let bytes = self.blocks.get(block, MAX_BLOCK_BYTES)?;
         let (mut fields, mut stretches, mut end) = (Fields(&bytes), Vec::new(), self.first(block));
         while !fields.0.is_empty() {
@@ -81,8 +81,7 @@ impl<'a> Case<'a> {
         if has_empty || end > self.first(block + 1) {
             return Err(Error::Damaged("the lower-case stretches are empty or out of order"));
         }
-        let memory = stretches.capacity() * size_of::<Range<u64>>();
-        Ok((stretches, memory))
+        Ok(stretches)
     }
 }
 

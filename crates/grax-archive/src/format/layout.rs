@@ -5,9 +5,14 @@
 
 use std::io;
 use std::ops::Range;
+use std::sync::Arc;
+
+use layered_index::Index;
 
 use super::blocks::{Blocks, BlocksWriter, hold};
+use super::cache::Cache;
 use super::fields::{Fields, number_from, put_number};
+use super::kind;
 use crate::Error;
 
 const BLOCK_BYTES: usize = 1 << 18;
@@ -132,22 +137,22 @@ fn put_step(steps: &mut Vec<u8>, tag: u8, numbers: &[u64], text: &[u8]) {
     steps.extend(text);
 }
 
-/// Reads the steps in a span of the layout.
-#[derive(Default)]
+/// Reads steps.
 pub(crate) struct Steps<'a> {
     /// The bytes of all steps.
     pub(crate) len: u64,
-    /// What is left to read.
-    pub(crate) span: Range<u64>,
     blocks: Blocks<'a>,
-    held: Option<(usize, Vec<u8>)>,
+    cache: Cache<'a>,
+    held: Option<(usize, Arc<Vec<u8>>)>,
 }
 
 impl<'a> Steps<'a> {
-    pub(crate) fn read(mut fields: Fields<'a>) -> Result<Self, Error> {
+    /// An archive without FASTA has no section, and no steps.
+    pub(crate) fn read(index: &'a Index) -> Result<Self, Error> {
+        let mut fields = Fields(index.section(kind::LAYOUT).unwrap_or(&[0; 8]));
         let len = fields.word()?;
         let blocks = Blocks::read(fields, len.div_ceil(BLOCK_BYTES as u64))?;
-        Ok(Self { len, span: 0..0, blocks, held: None })
+        Ok(Self { len, blocks, cache: Cache::new(index, kind::LAYOUT), held: None })
     }
 
     /// The writer that wrote these, to go on with more files.
@@ -162,38 +167,43 @@ impl<'a> Steps<'a> {
         Ok(LayoutWriter { steps, compressed, blocks, ..LayoutWriter::default() })
     }
 
-    /// The next step, whose text replaces `text`.
-    pub(crate) fn next(&mut self, text: &mut Vec<u8>) -> Result<Option<Step>, Error> {
-        if self.span.is_empty() {
+    /// Takes the next step off a `span` of the layout. Its text replaces `text`.
+    pub(crate) fn next(
+        &mut self,
+        span: &mut Range<u64>,
+        text: &mut Vec<u8>,
+    ) -> Result<Option<Step>, Error> {
+        if span.is_empty() {
             return Ok(None);
         }
-        let step = match self.byte()? {
+        let step = match self.byte(span)? {
             TEXT => Step::Text,
             NAME => return Ok(Some(Step::Name)),
-            LINES => Step::Lines { count: self.number()?, width: self.number()? },
-            REST => Step::Rest { width: self.number()? },
+            LINES => Step::Lines { count: self.number(span)?, width: self.number(span)? },
+            REST => Step::Rest { width: self.number(span)? },
             _ => return Err(Error::Damaged("the layout has an unknown step")),
         };
-        let length = self.number()?;
+        let length = self.number(span)?;
         if length > MAX_TEXT as u64 {
             return Err(Error::Damaged("a text in the layout is too long"));
         }
         text.clear();
         for _ in 0..length {
-            text.push(self.byte()?);
+            text.push(self.byte(span)?);
         }
         Ok(Some(step))
     }
 
-    fn number(&mut self) -> Result<u64, Error> {
-        number_from(|| self.byte())
+    fn number(&mut self, span: &mut Range<u64>) -> Result<u64, Error> {
+        number_from(|| self.byte(span))
     }
 
-    fn byte(&mut self) -> Result<u8, Error> {
+    fn byte(&mut self, span: &mut Range<u64>) -> Result<u8, Error> {
         let cut_off = || Error::Damaged("a step of the layout is cut off");
-        let position = self.span.next().ok_or_else(cut_off)?;
+        let position = span.next().ok_or_else(cut_off)?;
         let number = usize::try_from(position / BLOCK_BYTES as u64).map_err(|_| cut_off())?;
-        let block = hold(&mut self.held, number, || self.blocks.get(number, BLOCK_BYTES))?;
+        let decode = || self.blocks.get(number, BLOCK_BYTES);
+        let block = hold(&mut self.held, number, || self.cache.get(number, decode, Vec::len))?;
         block.get(position as usize % BLOCK_BYTES).copied().ok_or_else(cut_off)
     }
 }

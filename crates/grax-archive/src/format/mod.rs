@@ -1,7 +1,7 @@
 //! The archive's sections, each with its writer beside its reader. See `docs/archive-format.md`.
 
 mod blocks;
-mod cache;
+pub(crate) mod cache;
 pub(crate) mod case;
 pub(crate) mod fields;
 pub(crate) mod layout;

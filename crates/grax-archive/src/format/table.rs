@@ -3,10 +3,9 @@
 //! A large table is many small blocks and a hash table. For a *short* one, that hash table would be
 //! most of the size, so it is one block, and the first search makes the hash table in a millisecond.
 
-use std::borrow::Cow;
 use std::mem;
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::blocks::{Blocks, BlocksWriter, hold};
 use super::cache::Cache;
@@ -94,10 +93,10 @@ impl<const N: usize> TableWriter<N> {
     }
 }
 
+/// What a short table keeps whatever the memory limit, since every query needs it.
 #[derive(Default)]
-pub(crate) struct TableCache<const N: usize> {
-    blocks: Cache<Block<N>>,
-    /// The packed buckets of a short table.
+pub(crate) struct Short<const N: usize> {
+    block: OnceLock<Arc<Block<N>>>,
     buckets: OnceLock<Vec<u8>>,
 }
 
@@ -107,11 +106,16 @@ pub(crate) struct Table<'a, const N: usize> {
     /// A short table has none.
     lookup: Option<Lookup<'a>>,
     blocks: Blocks<'a>,
-    cache: &'a TableCache<N>,
+    cache: Cache<'a>,
+    short: &'a Short<N>,
 }
 
 impl<'a, const N: usize> Table<'a, N> {
-    pub(crate) fn read(mut fields: Fields<'a>, cache: &'a TableCache<N>) -> Result<Self, Error> {
+    pub(crate) fn read(
+        mut fields: Fields<'a>,
+        cache: Cache<'a>,
+        short: &'a Short<N>,
+    ) -> Result<Self, Error> {
         let word = fields.word()?;
         let (len, is_short) = (word & !SHORT, word & SHORT != 0);
         if len > if is_short { SHORT_ROWS as u64 } else { MAX_RECORDS } {
@@ -119,7 +123,7 @@ impl<'a, const N: usize> Table<'a, N> {
         }
         let lookup = (!is_short).then(|| Lookup::read(&mut fields, len)).transpose()?;
         let count = if is_short { len.min(1) } else { len.div_ceil(BLOCK_ROWS as u64) };
-        Ok(Self { len, lookup, blocks: Blocks::read(fields, count)?, cache })
+        Ok(Self { len, lookup, blocks: Blocks::read(fields, count)?, cache, short })
     }
 
     /// The most rows in a block, and the most bytes in their names.
@@ -146,17 +150,22 @@ impl<'a, const N: usize> Table<'a, N> {
         Block::decode(Fields(&bytes), rows, name_bytes)
     }
 
-    fn cached(&self, block: usize) -> Result<Cow<'a, Block<N>>, Error> {
-        self.cache.blocks.get(block, self.blocks.len(), || {
-            let block = self.decode(block)?;
-            let memory = block.memory();
-            Ok((block, memory))
-        })
+    fn cached(&self, block: usize) -> Result<Arc<Block<N>>, Error> {
+        match (self.lookup, self.short.block.get()) {
+            (Some(_), _) => self.cache.get(block, || self.decode(block), Block::memory),
+            (None, Some(only)) => Ok(only.clone()),
+            (None, None) => {
+                self.decode(block).map(|only| self.short.block.get_or_init(|| only.into()).clone())
+            }
+        }
     }
 
     pub(crate) fn row(&self, row: u64) -> Result<Row<N>, Error> {
         let (block, place) = self.locate(row)?;
-        Ok(self.cached(block)?.row(place))
+        match self.short.block.get() {
+            Some(only) => Ok(only.row(place)),
+            None => Ok(self.cached(block)?.row(place)),
+        }
     }
 
     /// Where to look for the rows that are `within` a range and have this name.
@@ -165,12 +174,12 @@ impl<'a, const N: usize> Table<'a, N> {
     }
 
     fn own_lookup(&self) -> Result<Lookup<'a>, Error> {
-        let packed = match self.cache.buckets.get() {
+        let packed = match self.short.buckets.get() {
             Some(packed) => packed,
             None => {
                 let block = (self.len > 0).then(|| self.cached(0)).transpose()?;
                 let hashes = block.map(|block| Vec::from_iter(block.names().map(lookup::hash)));
-                self.cache.buckets.get_or_init(|| Buckets::new(&hashes.unwrap_or_default()).pack())
+                self.short.buckets.get_or_init(|| Buckets::new(&hashes.unwrap_or_default()).pack())
             }
         };
         Lookup::read(&mut Fields(packed), self.len)

@@ -86,3 +86,34 @@ fn each_distinct_name_finds_its_record() {
     assert_eq!(names, ["a#01", "b", "a#2", "a#1"].map(str::as_bytes));
     assert!(names.iter().map(|name| archive.record(name).unwrap()).eq(records));
 }
+
+#[test]
+fn a_fai_is_that_of_samtools() {
+    for (content, expected) in [
+        (">a x\nACGT\nAC\n\n>b\r\nAC\r\nA", Some("a\t6\t5\t4\t5\nb\t3\t18\t2\t4\n")),
+        ("\n>empty\n>a\nA\n>a\nCC\n", Some("a\t1\t11\t1\t2\n")),
+        (">a\nA C\nA C\n;c\n", Some("a\t6\t3\t2\t4\n")),
+        (">a\nAC\nACGT\n", None),
+        (">a\nACGT\nAC\nAC\n", None),
+        (">a\nAC\n\nAC\n", None),
+        ("\u{feff}>a\nAC\n", None),
+        (">a\nAC\n>b\n", None),
+    ] {
+        let archive = fasta(content);
+        let fai = archive.fai(&archive.files().next().unwrap().unwrap()).unwrap();
+        assert_eq!(fai.as_deref(), expected.map(str::as_bytes), "{content:?}");
+    }
+}
+
+#[test]
+fn names_are_found_under_any_memory_limit() {
+    let archive =
+        fasta(String::from_iter((0..40_000).map(|n| format!(">r{n}\n{}\n", "A".repeat(n % 7)))));
+    for limit in [0, 30_000, 1 << 30] {
+        let archive =
+            grax_archive::Archive::new(archive.index().clone().with_memory_limit(limit)).unwrap();
+        for n in (0..80_000).step_by(331).map(|n| n % 40_000) {
+            assert_eq!(archive.record(format!("r{n}")).unwrap().length, n % 7);
+        }
+    }
+}
