@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use layered_index::Index;
+use layered_index::{DEFAULT_READ_MEMORY, Index};
 
 use crate::args::{self, UsageError, spell_byte};
 use crate::input::{self, Input, is_dash};
@@ -12,7 +12,7 @@ use crate::report::count;
 
 #[derive(clap::Args)]
 pub(crate) struct IndexArgs {
-    /// A file that `grax build` wrote, or - for standard input
+    /// A file that `grax build` wrote, its URL, or - for standard input
     #[arg(value_name = "INDEX")]
     pub(crate) index: PathBuf,
     /// Skip the checksums, so that a very large flat index opens at once
@@ -44,6 +44,14 @@ impl IndexArgs {
     }
 }
 
+/// Whether an argument is a URL. A file of such a name is `./NAME`.
+pub(crate) fn is_url(path: &Path) -> bool {
+    #[cfg(feature = "remote")]
+    return grax_remote::is_url(path);
+    #[cfg(not(feature = "remote"))]
+    return path.to_string_lossy().contains("://") && !path.exists();
+}
+
 /// An open index, and what messages call it.
 #[derive(Clone)]
 pub(crate) struct IndexFile {
@@ -53,6 +61,12 @@ pub(crate) struct IndexFile {
 
 impl IndexFile {
     pub(crate) fn open(path: &Path, verify: bool, limit: ReadMemory) -> Result<Self> {
+        if is_url(path) {
+            return Self::fetch(
+                &path.to_string_lossy(),
+                limit.memory.unwrap_or(DEFAULT_READ_MEMORY),
+            );
+        }
         grax_input::refuse_input_as_output([path], Path::new("-"))?;
         let name = input::name(path);
         ensure!(!path.is_dir(), "{name}: this is a folder, not an index");
@@ -68,6 +82,25 @@ impl IndexFile {
             index = index.with_memory_limit(bytes);
         }
         Ok(Self { index, name })
+    }
+
+    #[cfg(feature = "remote")]
+    fn fetch(url: &str, memory: u64) -> Result<Self> {
+        let name = grax_remote::shown(url);
+        match grax_remote::open(url, memory) {
+            Ok(index) => Ok(Self { index, name }),
+            // It has the name.
+            Err(layered_index::Error::Io(error)) => Err(error.into()),
+            Err(error @ layered_index::Error::TooLargeToFetch { .. }) => {
+                anyhow::bail!("{name}: {error}; --memory sets the limit")
+            }
+            Err(error) => Err(error).context(name),
+        }
+    }
+
+    #[cfg(not(feature = "remote"))]
+    fn fetch(_: &str, _: u64) -> Result<Self> {
+        anyhow::bail!("this grax cannot read URLs, as it was built without the feature `remote`")
     }
 
     pub(crate) fn check_position(&self, position: u64) -> Result<()> {
