@@ -1,22 +1,17 @@
 //! Searching the plain bytes: other threads decode and search blocks, and they are reported in order.
 
-use std::collections::VecDeque;
+use std::mem;
 use std::ops::Range;
-use std::sync::mpsc::{self, Receiver};
 use std::sync::{Mutex, PoisonError};
-use std::{io, mem};
 
 use grax_archive::{Archive, FileReader, InputFile};
-use memchr::{memchr, memrchr};
 use rayon::Scope;
 
 use crate::error::{Error, Stop};
 use crate::options::Options;
 use crate::pattern::Pattern;
-use crate::report::Report;
-
-/// A block stays in the cache while it is searched, and is made of whole pages of a pool.
-const BLOCK: u64 = 256 << 10;
+use crate::report::{Report, whole_lines};
+use crate::walk::{BLOCK, Ordered};
 
 /// Where the bytes of a block come from. A place is that of a file in the search.
 #[derive(Default)]
@@ -29,6 +24,18 @@ enum Source {
     Files(Range<usize>),
     /// A part of one.
     Part { place: usize, offset: u64 },
+}
+
+impl Source {
+    /// That of one piece of a block, which has this number and starts at this byte.
+    fn of_piece(&self, number: usize, start: usize) -> Self {
+        match *self {
+            Self::Text(first) => Self::Text(first + start as u64),
+            Self::Files(ref all) => Self::Files(all.start + number..all.start + number + 1),
+            Self::Part { place, offset } => Self::Part { place, offset },
+            Self::Nowhere => Self::Nowhere,
+        }
+    }
 }
 
 /// The files of a search, for any thread to read.
@@ -55,7 +62,7 @@ impl<'a> Input<'a> {
                 let spares = || self.spare_readers.lock().unwrap_or_else(PoisonError::into_inner);
                 let spare = spares().pop().filter(|(other, _)| *other == place);
                 let new = || FileReader::new(self.archive, &self.files[place]);
-                let mut reader = spare.map_or_else(new, |(_, reader)| reader);
+                let reader = spare.map_or_else(new, |(_, reader)| reader);
                 reader.read_exact_at(offset, bytes)?;
                 spares().push((place, reader));
             }
@@ -70,7 +77,7 @@ struct Block {
     source: Source,
     bytes: Vec<u8>,
     pieces: Vec<Piece>,
-    /// Where the selected lines end, unless they are only counted.
+    /// Where the selected lines end among the whole lines of their piece, unless they are only counted.
     line_ends: Vec<usize>,
 }
 
@@ -81,6 +88,8 @@ struct Piece {
     /// From its first newline to its last. These lines are whole, whatever came before.
     searched: Range<usize>,
     count: usize,
+    /// Why it cannot be read.
+    error: Option<Error>,
 }
 
 impl Block {
@@ -96,61 +105,55 @@ impl Block {
         }
     }
 
-    fn search(
-        mut self,
-        input: &Input,
-        pattern: &Pattern,
-        options: &Options,
-    ) -> Result<Self, Error> {
+    fn search(mut self, input: &Input, pattern: &Pattern, options: &Options) -> Self {
         self.bytes.resize(self.len(), 0);
-        input.read(&self.source, &mut self.bytes)?;
-        for piece in &mut self.pieces {
-            let bytes = &self.bytes[piece.bytes.clone()];
-            let [start, end] = [memchr(b'\n', bytes), memrchr(b'\n', bytes)]
-                .map(|newline| newline.map_or(piece.bytes.end, |at| piece.bytes.start + at + 1));
-            piece.searched = start..end;
-            pattern.select(&self.bytes[start..end], options.invert, |line_end| {
+        let is_read = self.pieces.len() > 1 && input.read(&self.source, &mut self.bytes).is_ok();
+        for (number, piece) in self.pieces.iter_mut().enumerate() {
+            let (first, bytes) = (piece.bytes.start, &mut self.bytes[piece.bytes.clone()]);
+            if !is_read && !bytes.is_empty() {
+                piece.error = input.read(&self.source.of_piece(number, first), bytes).err();
+            }
+            let whole = if piece.error.is_none() { whole_lines(bytes) } else { 0..0 };
+            piece.searched = first + whole.start..first + whole.end;
+            pattern.select(&bytes[whole], options.invert, |end| {
                 piece.count += 1;
-                self.line_ends.extend((!options.count_only).then_some(start + line_end));
+                self.line_ends.extend((!options.count_only).then_some(end));
             });
         }
-        Ok(self)
+        self
     }
 
-    fn report(&self, report: &mut Report) -> Result<(), Stop> {
-        let mut line_ends = self.line_ends.iter();
-        for Piece { bytes, ends_file, searched, count } in &self.pieces {
-            report.unsearched(&self.bytes[bytes.start..searched.start])?;
-            if report.options.count_only {
-                report.count(*count as u64);
-            } else {
-                let mut done = searched.start;
-                for &end in line_ends.by_ref().take(*count) {
-                    let newline = memrchr(b'\n', &self.bytes[done..end - 1]);
-                    let start = newline.map_or(done, |newline| done + newline + 1);
-                    report.others(&self.bytes[done..start])?;
-                    report.selected(&self.bytes[start..end])?;
-                    done = end;
+    /// Gives its buffer back.
+    fn report(self, report: &mut Report) -> Result<Vec<u8>, Stop> {
+        let mut line_ends = &self.line_ends[..];
+        for Piece { bytes, ends_file, searched, count, error } in self.pieces {
+            let ends = line_ends.split_off(..count);
+            match error {
+                _ if report.is_done() => {}
+                Some(error) => report.damaged(error)?,
+                None => {
+                    report.unsearched(&self.bytes[bytes.start..searched.start])?;
+                    match ends.filter(|_| !report.options.count_only) {
+                        Some(ends) => report.searched(&self.bytes[searched.clone()], ends)?,
+                        None => report.count(count as u64),
+                    }
+                    report.unsearched(&self.bytes[searched.end..bytes.end])?;
                 }
-                report.others(&self.bytes[done..searched.end])?;
             }
-            report.unsearched(&self.bytes[searched.end..bytes.end])?;
-            if *ends_file {
+            if ends_file {
                 report.end_file()?;
             }
         }
-        Ok(())
+        Ok(self.bytes)
     }
 }
 
 /// Blocks on their way to the report.
 pub(crate) struct Pipeline<'a, 'scope> {
     input: &'scope Input<'scope>,
-    scope: &'a Scope<'scope>,
     report: Report<'scope>,
     filling: Block,
-    under_way: VecDeque<Receiver<Result<Block, Error>>>,
-    most_under_way: usize,
+    under_way: Ordered<'a, 'scope, Block>,
     spare_buffers: Vec<Vec<u8>>,
 }
 
@@ -161,9 +164,9 @@ impl<'a, 'scope> Pipeline<'a, 'scope> {
         threads: usize,
         report: Report<'scope>,
     ) -> Self {
-        let (filling, under_way, spare_buffers) = Default::default();
-        let most_under_way = (4 * threads).min(64);
-        Self { input, scope, report, filling, under_way, most_under_way, spare_buffers }
+        let ((filling, spare_buffers), under_way) =
+            (Default::default(), Ordered::new(scope, threads));
+        Self { input, report, filling, under_way, spare_buffers }
     }
 
     /// Searches a part of the text that belongs to the file at this place in the search.
@@ -227,7 +230,9 @@ impl<'a, 'scope> Pipeline<'a, 'scope> {
     /// The report, once it has had all that was pushed.
     pub(crate) fn drain(&mut self) -> Result<&mut Report<'scope>, Stop> {
         self.begin(Source::Nowhere)?;
-        self.receive_until(0)?;
+        while let Some(block) = self.under_way.pop() {
+            self.spare_buffers.push(block.report(&mut self.report)?);
+        }
         Ok(&mut self.report)
     }
 
@@ -239,21 +244,9 @@ impl<'a, 'scope> Pipeline<'a, 'scope> {
         }
         let bytes = self.spare_buffers.pop().unwrap_or_default();
         let block = mem::replace(&mut self.filling, Block { source, bytes, ..Block::default() });
-        let (input, Report { pattern, options, .. }) = (self.input, &self.report);
-        let (pattern, options, (sender, receiver)) = (*pattern, *options, mpsc::sync_channel(1));
-        // Nobody receives once the search has stopped.
-        self.scope.spawn(move |_| drop(sender.send(block.search(input, pattern, options))));
-        self.under_way.push_back(receiver);
-        self.receive_until(self.most_under_way)
-    }
-
-    fn receive_until(&mut self, left: usize) -> Result<(), Stop> {
-        while self.under_way.len() > left
-            && let Some(receiver) = self.under_way.pop_front()
-        {
-            let block = receiver.recv().map_err(io::Error::other)??;
-            block.report(&mut self.report)?;
-            self.spare_buffers.push(block.bytes);
+        let (input, pattern, options) = (self.input, self.report.pattern, self.report.options);
+        if let Some(block) = self.under_way.push(move || block.search(input, pattern, options)) {
+            self.spare_buffers.push(block.report(&mut self.report)?);
         }
         Ok(())
     }

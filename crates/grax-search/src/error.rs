@@ -20,6 +20,13 @@ pub enum Error {
     Io(#[from] io::Error),
 }
 
+impl Error {
+    /// Whether the archive's bytes are at fault, so that other parts of it may still be read.
+    pub(crate) fn is_damage(&self) -> bool {
+        matches!(self, Self::Archive(error) if error.is_damage())
+    }
+}
+
 /// Why the work ends early.
 pub(crate) enum Stop {
     /// The caller has seen enough.

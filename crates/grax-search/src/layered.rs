@@ -6,10 +6,11 @@ use layered_index::Layers;
 use memchr::memchr_iter;
 
 use crate::error::{Error, Stop};
-use crate::marks::{Cut, Marks, NEAR, choose_depth};
+use crate::marks::{Cut, Marks, NEAR};
 use crate::options::Options;
 use crate::pattern::Pattern;
 use crate::report::Report;
+use crate::walk::{choose_depth, most_gathered};
 
 /// Fetching a line takes about as long as decoding and searching this many bytes.
 const LINE_COST: u64 = 400;
@@ -18,6 +19,8 @@ pub(crate) struct Marked {
     selected: Marks,
     /// With every line marked, so that a rank is a line's number.
     numbered: Option<Marks>,
+    /// The longest line that is read at the border of a part.
+    reach: u64,
 }
 
 /// A part of a file, cut at its first and last newline.
@@ -44,25 +47,26 @@ impl Marked {
         let mut borders = Vec::from_iter(parts.iter().flat_map(|part| [part.start, part.end]));
         borders.sort_unstable();
         let borders = options.count_only.then_some(&borders[..]);
-        let Some(selected) = Marks::new(layers, depth, wanted, &select, borders)? else {
+        let Some(selected) = Marks::new(layers, depth, wanted, memory, &select, borders)? else {
             return Ok(None);
         };
+        let reach = if options.count_only { NEAR } else { most_gathered(memory) };
         if !options.line_numbers {
-            return Ok(Some(Self { selected, numbered: None }));
+            return Ok(Some(Self { selected, numbered: None, reach }));
         }
         let all = |text: &[u8], take: &mut dyn FnMut(usize)| {
             memchr_iter(b'\n', text).for_each(|newline| take(newline + 1));
         };
         // These lines have been gathered once, so they are not too long.
-        let numbered = Marks::new(layers, depth, u64::MAX, &all, None)?;
-        Ok(numbered.map(|numbered| Self { selected, numbered: Some(numbered) }))
+        let numbered = Marks::new(layers, depth, u64::MAX, memory, &all, None)?;
+        Ok(numbered.map(|numbered| Self { selected, numbered: Some(numbered), reach }))
     }
 
     /// One of the parts, unless so many of its lines are wanted that decoding it is quicker.
     pub(crate) fn part(&self, range: Range<u64>, options: &Options) -> Option<Part> {
         let (text, mut head, mut tail) = (self.selected.text(), Vec::new(), Vec::new());
         let length = range.end - range.start;
-        let reach = if options.count_only { length.min(NEAR) } else { length };
+        let reach = length.min(self.reach);
         let cuts = match text.head(range.start..range.start + reach, &mut head) {
             Some(first) => Some([first, text.tail(range.end - reach..range.end, &mut tail)?]),
             None if reach < length => return None,
@@ -84,7 +88,10 @@ impl Marked {
             }
             Some([first, last]) => {
                 let (text, mut done, mut line) = (self.selected.text(), first.position, Vec::new());
-                for rank in first.rank..last.rank.min(first.rank.saturating_add(report.room())) {
+                for rank in first.rank..last.rank {
+                    if report.room() == 0 {
+                        break;
+                    }
                     let end = text.select(rank, &mut line);
                     let start = self.line_before(done..end, &mut line);
                     self.report_others(done..start, report)?;
@@ -131,7 +138,7 @@ impl Marked {
                     .and_then(|all| all.text().head(start - 1..start, &mut line));
                 cut.map_or(0, |cut| cut.rank)
             };
-            report.skip(number(lines.end) - number(lines.start));
+            report.skip(number(lines.end) - number(lines.start), lines.end - lines.start);
         }
         before.iter().rev().try_for_each(|line| report.others(line))
     }

@@ -1,7 +1,8 @@
-//! `grep` for an archive, on its compressed form.
+//! Searching an archive for lines and for sequences, on its compressed form.
 //!
 //! [`grep`] prints what GNU `grep -aE` prints for the input files, and [`search`] hands the same
-//! lines and counts to a function.
+//! lines and counts to a function. [`matches()`] gives them as an iterator. [`locate()`] and
+//! [`hits`] find motifs and pairs of primers in FASTA records.
 //!
 //! ```
 //! use grax_archive::{Builder, Format};
@@ -26,24 +27,31 @@
 //!
 //! # Limits
 //!
-//! Patterns have the syntax of the `regex` crate, and so no back-references. A line must fit in
-//! memory. FASTA is always decoded, and is searched by its lines, as `grep` would search the file.
+//! Patterns have no back-references. A line that is given must fit in memory, and one thread searches
+//! a compressed file. For `grep`, FASTA is decoded and searched by its lines.
 #![forbid(unsafe_code)]
 
 mod decoded;
 mod error;
+mod event;
+mod filter;
 mod layered;
+mod lazy;
+mod locate;
 mod marks;
 mod options;
 mod pattern;
 mod print;
 mod report;
 mod search;
-mod words;
+mod walk;
 
 pub use error::Error;
-pub use options::Options;
+pub use event::{Event, Line, Notice};
+pub use filter::Filter;
+pub use lazy::{Found, Lazy, matches};
+pub use locate::{Hit, Matching, Motif, Query, count_hits, hits, locate};
+pub use options::{Binary, Options};
 pub use pattern::{Pattern, Syntax};
-pub use print::{Show, Style, grep};
-pub use report::{Event, Line};
+pub use print::{Grep, Show, Style, grep};
 pub use search::search;

@@ -16,4 +16,21 @@ pub struct Options {
     pub before: u64,
     /// The lines of context after each selected line (`-A`).
     pub after: u64,
+    /// What becomes of a file with a zero byte in its first 96 KiB (`--binary-files`).
+    pub binary: Binary,
+    /// Whether a damaged file gets a [`Notice`](crate::Notice), and the others are still searched.
+    pub keep_going: bool,
+}
+
+/// How binary files are searched.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Binary {
+    /// As any other (`-a`).
+    #[default]
+    Text,
+    /// A [`Notice`](crate::Notice) takes the place of their lines.
+    Tell,
+    /// They have no selected lines (`-I`).
+    Skip,
 }

@@ -1,21 +1,25 @@
 //! Going through the files, and choosing for each part how it is searched.
 
-use std::io;
-use std::ops::{ControlFlow, Range};
+use std::ops::ControlFlow;
 
 use grax_archive::{Archive, InputFile};
 use layered_index::Layers;
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::ThreadPool;
 
 use crate::decoded::{Input, Pipeline};
 use crate::error::{Error, Stop};
+use crate::event::Event;
 use crate::layered::Marked;
 use crate::options::Options;
 use crate::pattern::Pattern;
-use crate::report::{Event, Report};
+use crate::report::Report;
+use crate::walk::{self, Span};
 
 /// Searches `files` in their order, and tells `listener` of each line and each file's end until it
 /// breaks. The listener runs on the calling thread, and the work on threads that end with it.
+///
+/// A file that is stored as gzip, zstd, xz or bzip2 is searched by its content, and UTF-16 with a
+/// byte-order mark as UTF-8.
 pub fn search(
     archive: &Archive,
     files: &[InputFile],
@@ -25,12 +29,12 @@ pub fn search(
 ) -> Result<(), Error> {
     let counting = Options { line_numbers: false, before: 0, after: 0, ..*options };
     let options = if options.count_only { &counting } else { options };
-    let pool = ThreadPoolBuilder::new().build().map_err(io::Error::other)?;
+    let pool = walk::threads()?;
     let segments = archive.index().segment_layers();
     let search = Search { archive, pattern, options, pool: &pool, segments: &segments };
     let input = Input::new(archive, files);
     let result = pool.in_place_scope(|scope| {
-        let report = Report::new(files, pattern, options, &mut listener);
+        let report = Report::new(archive, files, pattern, options, &mut listener);
         let mut pipeline = Pipeline::new(&input, scope, pool.current_num_threads(), report);
         let mut place = 0;
         for alike in files.chunk_by(|a, b| a.is_raw() == b.is_raw()) {
@@ -55,14 +59,6 @@ struct Search<'a> {
     segments: &'a [Layers<'a>],
 }
 
-/// The part of a file that lies in one segment.
-struct Span {
-    file: usize,
-    segment: usize,
-    text: Range<u64>,
-    ends_file: bool,
-}
-
 impl Search<'_> {
     /// Searches files whose bytes are a part of the text. The first has this place in the search.
     fn raw_files(
@@ -76,16 +72,7 @@ impl Search<'_> {
             let record = self.archive.record_at(input.records.start)?;
             let record =
                 record.ok_or_else(|| grax_archive::Error::UnknownFile(input.name.clone()))?;
-            let (mut start, end) = (record.start, record.start + record.length);
-            let first = self.segments.partition_point(|layers| layers.range().start <= start) - 1;
-            for (segment, layers) in self.segments.iter().enumerate().skip(first) {
-                let text = start..end.min(layers.range().end);
-                start = text.end;
-                spans.push(Span { file, segment, text, ends_file: start == end });
-                if start == end {
-                    break;
-                }
-            }
+            walk::cut(file, record.start..record.start + record.length, self.segments, &mut spans);
         }
         spans.chunk_by(|a, b| a.segment == b.segment).try_for_each(|s| self.in_segment(s, pipeline))
     }
@@ -99,7 +86,11 @@ impl Search<'_> {
         };
         let parts = Vec::from_iter(spans.iter().map(part));
         let mark = || Marked::new(layers, &parts, memory, self.pattern, self.options);
-        let marked = self.pool.install(mark)?;
+        let marked = match self.pool.install(mark) {
+            // Decoding tells which files need the damaged page.
+            Err(error) if error.is_damage() => None,
+            other => other?,
+        };
         for (Span { file, text, ends_file, .. }, part) in spans.iter().zip(parts) {
             match marked.as_ref().and_then(|m| Some((m, m.part(part, self.options)?))) {
                 Some((marked, part)) => {

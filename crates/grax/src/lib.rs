@@ -38,7 +38,7 @@ pub use crate::{archive_file::ArchiveFile, args::size, progress::Display};
 ///
 /// It takes the process for its own: it may handle signals, and exits after `--help` or bad usage.
 pub fn run(args: impl IntoIterator<Item = OsString>) -> u8 {
-    let command = Cli::parse_from(args);
+    let command = Cli::parse_from(commands::spell_out_context(args));
     // For grep, 1 says that nothing was found.
     let is_grep = matches!(command, Cli::Grep(_));
     match command.run() {

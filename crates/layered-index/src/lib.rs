@@ -54,8 +54,9 @@ pub use options::{
     BuildOptions, DEFAULT_BUILD_MEMORY, DEFAULT_READ_MEMORY, LEAST_BUILD_MEMORY, MAX_LAYERS,
     Profile, Target,
 };
+pub use page_codec::edits::Part;
 pub use read::blocks::Blocks;
 pub use read::components::Component;
 pub use read::index::Index;
-pub use read::structure::Layers;
+pub use read::structure::{Edits, Layers, Pool, Stretch};
 pub use succinct_child::kernel::{Kernel, NoSuchKernel};

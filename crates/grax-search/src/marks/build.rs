@@ -6,36 +6,15 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use layered_index::Layers;
 
-use super::layer::{Layer, Phrase, Run};
 use super::{Base, Marks, Text};
 use crate::error::Error;
-
-/// A phrase takes about as long as decoding and searching this many bytes of a text.
-const PHRASE_COST: u64 = 128;
-/// A byte that is kept or gathered takes about as long as this many that only go by.
-const BYTE_COST: u64 = 2;
-const PHRASE_MEMORY: u64 = 40;
-/// The most that a thread gathers at a time. Lines that need more are left to decoding.
-const MAX_GATHERED: u64 = 16 << 20;
+use crate::walk::{BYTE_COST, Layer, Phrase, Run, most_gathered};
 
 /// How far a line at the border of a file is followed, where marks are only counted.
 pub(crate) const NEAR: u64 = 256 << 10;
 
 /// Tells where each line that is to be marked ends, in a text of whole lines.
 pub(crate) type Select<'a> = &'a (dyn Fn(&[u8], &mut dyn FnMut(usize)) + Sync);
-
-/// The depth of the text to spell out, unless decoding `wanted` bytes is quicker or none fits.
-pub(crate) fn choose_depth(layers: &Layers, wanted: u64, memory: u64) -> Option<usize> {
-    let mut phrases = 0u64;
-    let costs = (1..=layers.count()).filter_map(|depth| {
-        phrases = phrases.saturating_add(layers.phrase_count(depth - 1));
-        let weigh = |phrase: u64, byte: u64| {
-            phrases.saturating_mul(phrase).saturating_add(layers.length(depth).saturating_mul(byte))
-        };
-        (weigh(PHRASE_MEMORY, 2) <= memory).then(|| (weigh(PHRASE_COST, BYTE_COST), depth))
-    });
-    costs.min().filter(|&(cost, _)| cost < wanted).map(|(_, depth)| depth)
-}
 
 /// A run, with the parts of the lines that it shares with its neighbours.
 struct Draft {
@@ -48,7 +27,8 @@ struct Draft {
 impl Marks {
     /// Marks the whole text on the current rayon pool, starting from the text at `depth`.
     ///
-    /// Gives up if the lines that cross borders are so long that decoding `wanted` bytes is quicker.
+    /// Gives up if the lines that cross borders are so long that decoding `wanted` bytes is quicker,
+    /// or that they would pass `memory`.
     ///
     /// With sorted `borders`, the text can be read only within [`NEAR`] of them, and its lines cannot
     /// be listed. Most phrases are then not kept, which saves about as much time as marking them takes.
@@ -56,24 +36,29 @@ impl Marks {
         layers: &Layers,
         depth: usize,
         wanted: u64,
+        memory: u64,
         select: Select,
         borders: Option<&[u64]>,
     ) -> Result<Option<Self>, Error> {
         let mut marks = Self { base: Base::new(layers.spell(depth)?, select), layers: Vec::new() };
         let (gathered, allowance) = (AtomicU64::new(0), (wanted / BYTE_COST).min(1 << 40));
+        let most = most_gathered(memory);
         for depth in (0..depth).rev() {
+            let kept = AtomicU64::new(0);
             let drafts = layers.map_phrases(depth, |start, sources| {
-                (gathered.load(Relaxed) <= allowance).then_some(())?;
-                let draft = Draft::new(marks.text(), sources, select, borders.is_none());
+                (gathered.load(Relaxed) <= allowance && kept.load(Relaxed) <= 4 * most)
+                    .then_some(())?;
+                let draft = Draft::new(marks.text(), sources, select, borders.is_none(), most);
                 gathered.fetch_add(draft.as_ref().map_or(allowance + 1, |d| d.1), Relaxed);
                 let (mut draft, _) = draft?;
+                kept.fetch_add((draft.head.len() + draft.tail.len()) as u64, Relaxed);
                 let text = start..start + draft.run.text.end;
                 if depth == 0 && borders.is_some_and(|borders| !is_near(borders, text)) {
                     draft.run.phrases = Vec::new();
                 }
                 Some(draft)
             })?;
-            let Some(runs) = join(drafts, select) else { return Ok(None) };
+            let Some(runs) = join(drafts, select, most) else { return Ok(None) };
             // Each phrase of the next layer up is looked for in this one.
             marks.layers.push(Layer::new(runs, depth > 0));
         }
@@ -93,6 +78,7 @@ impl Draft {
         sources: &[Range<u64>],
         select: Select,
         is_listed: bool,
+        most: u64,
     ) -> Option<(Self, u64)> {
         let mut phrases = Vec::with_capacity(sources.len());
         // The lines that cross borders. For each phrase: where its line ends, and the marks inside.
@@ -100,16 +86,16 @@ impl Draft {
         let mut progress = Vec::with_capacity(sources.len());
         let (mut length, mut inner, mut whole, mut head_end) = (0u64, 0u64, 0, None);
         for &Range { start, end } in sources {
-            let near = start..end.min(start.saturating_add(MAX_GATHERED));
+            let near = start..end.min(start.saturating_add(most));
             let mut rank_shift = 0;
             if let Some(first) = next.head(near, &mut crossing) {
                 whole = crossing.len();
                 head_end.get_or_insert(whole);
-                let near = (first.position - 1).max(end.saturating_sub(MAX_GATHERED))..end;
+                let near = (first.position - 1).max(end.saturating_sub(most))..end;
                 rank_shift = inner.wrapping_sub(first.rank);
                 inner += next.tail(near, &mut crossing)?.rank - first.rank;
             }
-            (crossing.len() < MAX_GATHERED as usize).then_some(())?;
+            (crossing.len() < most as usize).then_some(())?;
             let shift = start.wrapping_sub(length);
             length += end - start;
             phrases.push(Phrase { end: length, shift, rank_shift });
@@ -133,12 +119,12 @@ impl Draft {
 }
 
 /// Puts the runs in their places, and marks the lines that cross from one to another.
-fn join(drafts: Vec<Option<Draft>>, select: Select) -> Option<Vec<Run>> {
+fn join(drafts: Vec<Option<Draft>>, select: Select, most: u64) -> Option<Vec<Run>> {
     let (mut line, mut position, mut rank) = (Vec::new(), 0, 0);
     let place = |draft: Option<Draft>| {
         let Draft { mut run, head, tail } = draft?;
         line.extend(head);
-        (line.len() < MAX_GATHERED as usize).then_some(())?;
+        (line.len() < most as usize).then_some(())?;
         if line.ends_with(b"\n") {
             select(&line, &mut |_| rank += 1);
             line = tail;

@@ -6,13 +6,13 @@
 
 mod base;
 mod build;
-mod layer;
 
 use std::ops::Range;
 
 use base::Base;
-pub(crate) use build::{NEAR, Select, choose_depth};
-use layer::Layer;
+pub(crate) use build::{NEAR, Select};
+
+use crate::walk::{Layer, Place};
 
 /// A place just after a newline.
 #[derive(Clone, Copy)]
@@ -20,6 +20,17 @@ pub(crate) struct Cut {
     pub(crate) position: u64,
     /// The marked lines before it.
     pub(crate) rank: u64,
+}
+
+impl Cut {
+    /// A cut in the source of a phrase as one of the phrase's own text.
+    fn lifted(self, place: Place) -> Self {
+        let (shift, rank_shift) = place.shifts();
+        Self {
+            position: self.position.wrapping_sub(shift),
+            rank: self.rank.wrapping_add(rank_shift),
+        }
+    }
 }
 
 pub(crate) struct Marks {
@@ -62,7 +73,7 @@ impl<'a> Text<'a> {
         let mut place = (!range.is_empty()).then(|| layer.at(range.start))?;
         loop {
             if let Some(cut) = self.head(place.source(&range), out) {
-                return Some(place.lift(cut));
+                return Some(cut.lifted(place));
             }
             place = (place.text().end < range.end).then(|| place.next())?;
         }
@@ -81,7 +92,7 @@ impl<'a> Text<'a> {
         let mut place = (!range.is_empty()).then(|| layer.at(range.end - 1))?;
         let cut = loop {
             if let Some(cut) = self.tail(place.source(&range), out) {
-                break place.lift(cut);
+                break cut.lifted(place);
             }
             place = (place.text().start > range.start).then(|| place.previous())?;
         };

@@ -76,7 +76,7 @@ fn cuts_ranks_and_bytes_are_those_of_the_text() {
             let index = index(&text, target);
             let layers = &index.segment_layers()[0];
             for depth in 1..=layers.count() {
-                let marks = Marks::new(layers, depth, u64::MAX, &select, None).unwrap();
+                let marks = Marks::new(layers, depth, u64::MAX, u64::MAX, &select, None).unwrap();
                 check(&marks.unwrap(), &text, &mut rng);
                 deepest = deepest.max(depth);
             }
@@ -89,6 +89,7 @@ fn cuts_ranks_and_bytes_are_those_of_the_text() {
 fn lines_that_all_cross_borders_are_left_to_decoding() {
     let text = history(&mut Rng::with_seed(2), 3000);
     let index = index(&text, Target::Layers(1));
-    let marks = Marks::new(&index.segment_layers()[0], 1, text.len() as u64 / 8, &select, None);
+    let marks =
+        Marks::new(&index.segment_layers()[0], 1, text.len() as u64 / 8, u64::MAX, &select, None);
     assert!(marks.unwrap().is_none());
 }

@@ -12,11 +12,13 @@ mod grep;
 mod info;
 mod lines;
 mod list;
+mod locate;
 mod rank;
 mod unpack;
 mod verify;
 
 use anyhow::Result;
+pub(crate) use grep::spell_out_context;
 
 /// Compress repetitive data into an index, and read any part of it without unpacking the rest
 #[derive(clap::Parser)]
@@ -46,6 +48,7 @@ pub(crate) enum Cli {
     Unpack(unpack::Args),
     Lines(lines::Args),
     Grep(grep::Args),
+    Locate(locate::Args),
     Rank(rank::Rank),
     Select(rank::Select),
     Faidx(faidx::Args),
@@ -68,6 +71,7 @@ impl Cli {
             Self::Unpack(args) => args.run(),
             Self::Lines(args) => args.run(),
             Self::Grep(args) => args.run(),
+            Self::Locate(args) => args.run(),
             Self::Rank(args) => args.run(),
             Self::Select(args) => args.run(),
             Self::Faidx(args) => args.run(),
@@ -94,7 +98,8 @@ mod tests {
             let words = example.split(' ').take_while(|word| !["", "|", "<", ">"].contains(word));
             // The shell removes the quotes.
             let words = words.map(|word| word.trim_matches('\''));
-            assert!(Cli::try_parse_from(["grax"].into_iter().chain(words)).is_ok(), "{example}");
+            let words = super::spell_out_context(["grax"].into_iter().chain(words).map(Into::into));
+            assert!(Cli::try_parse_from(words).is_ok(), "{example}");
         }
         command.get_subcommands().for_each(check_examples);
     }

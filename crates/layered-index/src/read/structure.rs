@@ -1,11 +1,15 @@
 //! The layers as data, for algorithms that work on the compressed form.
 
+mod edits;
+
 use std::ops::Range;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::{fmt, io};
 
 use rayon::prelude::*;
 
+pub use self::edits::{Edits, Pool, Stretch};
+use super::edited::Edited;
 use super::index::Index;
 use super::on_own_threads;
 use super::paged::Paged;
@@ -34,8 +38,8 @@ impl RefUnwindSafe for Layers<'_> {}
 enum Form<'a> {
     Flat(&'a Engine),
     Paged(&'a Paged),
-    /// A cold segment with edits, of this length. It shows no layers.
-    Edited(&'a Index, u64),
+    /// A cold segment with edits. It shows those, and no layers.
+    Edited(&'a Index, &'a Edited),
 }
 
 impl Index {
@@ -47,7 +51,7 @@ impl Index {
             (None, store::Form::Volume(number)) => {
                 Form::Paged(store.volumes[*number].paged.as_ref().expect("it is flat or paged"))
             }
-            (None, _) => Form::Edited(self, segment.span.end - segment.span.start),
+            (None, store::Form::Edited(edited, _)) => Form::Edited(self, edited),
         };
         store.segments.iter().map(|s| Layers { start: s.span.start, form: form(s) }).collect()
     }
@@ -64,6 +68,11 @@ impl Layers<'_> {
         self.start..self.start + self.length(0)
     }
 
+    /// Its edits, if it is cold and has them in the place of layers.
+    pub fn edits(&self) -> Option<Edits<'_>> {
+        if let Form::Edited(_, edited) = self.form { Some(Edits(edited)) } else { None }
+    }
+
     /// The number of layers, which is the depth of the last text.
     pub fn count(&self) -> usize {
         match self.form {
@@ -78,7 +87,7 @@ impl Layers<'_> {
         match self.form {
             Form::Flat(engine) => engine.length(depth),
             Form::Paged(paged) => paged.length(depth.min(paged.depth)),
-            Form::Edited(_, length) => length,
+            Form::Edited(_, edited) => edited.entry.length,
         }
     }
 
@@ -102,7 +111,7 @@ impl Layers<'_> {
         let engine = match self.form {
             Form::Flat(engine) => engine,
             Form::Paged(paged) => return on_own_threads(|| paged.text(depth)),
-            Form::Edited(index, length) => return index.extract(self.start, length as usize),
+            Form::Edited(index, _) => return index.extract(self.start, self.length(0) as usize),
         };
         let mut text = vec![0; self.length(depth) as usize];
         // No read may cross from one region of the pool into the other.

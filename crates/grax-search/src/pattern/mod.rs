@@ -1,23 +1,30 @@
 //! From grep's patterns to a regular expression that stays within a line.
 
-use std::fmt::{Display, Write};
+mod follow;
+mod parse;
+mod posix;
+mod words;
+
+use std::fmt::Display;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use memchr::{memchr, memchr_iter};
+use regex_automata::hybrid::dfa::DFA;
 use regex_automata::meta::{self, Cache, Regex};
 use regex_automata::nfa::thompson::WhichCaptures;
 use regex_automata::util::look;
 use regex_automata::{Anchored, Input, MatchKind};
-use regex_syntax::ParserBuilder;
-use regex_syntax::hir::{
-    Class, ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Look,
-    Repetition,
-};
+use regex_syntax::hir::{Hir, Look};
 
+pub(crate) use self::follow::Follower;
+use self::words::{Borders, Words};
 use crate::error::Error;
-use crate::words::{Borders, Words};
 
+/// The byte-order mark of UTF-8.
+pub(crate) const MARK: &[u8] = "\u{feff}".as_bytes();
+/// Shorter strings of these letters are as likely to be words.
+const LEAST_BASES: usize = 4;
 /// Enough for a list of a million words. Memory is taken only as it is needed.
 const MAX_AUTOMATON_BYTES: usize = 1 << 30;
 const CACHE_BYTES: usize = 64 << 20;
@@ -37,6 +44,10 @@ pub struct Syntax {
     /// Whether `.`, classes and case see UTF-8 characters, as grep does in such a locale. Otherwise
     /// they see bytes, unless a pattern names something of Unicode, such as `\p{Greek}`.
     pub unicode: bool,
+    /// Whether each is read as GNU `grep -E` reads it. Otherwise only those are that the `regex` crate refuses.
+    pub posix: bool,
+    /// Whether `$` also matches before a CR, and neither `.` nor a class matches one.
+    pub crlf: bool,
 }
 
 /// Any of several patterns, compiled. Threads can share one.
@@ -46,6 +57,11 @@ pub struct Pattern {
     /// Whether there are no patterns, and whether there are only empty ones that match every line.
     is_none: bool,
     is_all: bool,
+    is_bases: bool,
+    syntax: Syntax,
+    warning: Option<String>,
+    /// Made for the first line that is too long to hold.
+    automaton: OnceLock<Option<DFA>>,
     spare_caches: Mutex<Vec<Cache>>,
 }
 
@@ -59,6 +75,7 @@ fn borders(syntax: Syntax) -> Borders {
     use look::Look;
 
     match (syntax.whole_lines, syntax.whole_words, syntax.unicode) {
+        (true, ..) if syntax.crlf => [&[Look::StartLF], &[Look::EndLF, Look::EndCRLF]],
         (true, ..) => [&[Look::StartLF], &[Look::EndLF]],
         // Half a border never holds beside a byte that is not UTF-8, but a whole one may.
         (_, true, true) => [
@@ -70,8 +87,16 @@ fn borders(syntax: Syntax) -> Borders {
     }
 }
 
+fn with_borders(any: Hir, syntax: Syntax) -> Hir {
+    let [start, end] = borders(syntax).map(|looks| {
+        let each = looks.iter().filter_map(|look| Look::from_repr(look.as_repr())).map(Hir::look);
+        if looks.is_empty() { Hir::empty() } else { Hir::alternation(each.collect()) }
+    });
+    Hir::concat(vec![start, any, end])
+}
+
 impl Engine {
-    fn new(lines: &[&[u8]], syntax: Syntax) -> Result<Self, Error> {
+    fn new(lines: &[&[u8]], syntax: Syntax, warning: &mut Option<String>) -> Result<Self, Error> {
         let is_plain =
             |line: &&[u8]| syntax.fixed || !line.iter().any(|b| br"\.+*?()|[]{}^$".contains(b));
         if !syntax.ignore_case
@@ -80,19 +105,8 @@ impl Engine {
         {
             return Ok(Self::Words(words.into()));
         }
-        let parse_any = |line: &&[u8]| match parse(line, syntax) {
-            Err(error) if !syntax.unicode => {
-                parse(line, Syntax { unicode: true, ..syntax }).or(Err(error))
-            }
-            result => result,
-        };
-        let any = Hir::alternation(lines.iter().map(parse_any).collect::<Result<_, _>>()?);
-        let [start, end] = borders(syntax).map(|looks| {
-            let each =
-                looks.iter().filter_map(|look| Look::from_repr(look.as_repr())).map(Hir::look);
-            if looks.is_empty() { Hir::empty() } else { Hir::alternation(each.collect()) }
-        });
-        let hir = Hir::concat(vec![start, any, end]);
+        let each = lines.iter().map(|line| parse::parse(line, syntax, warning));
+        let hir = with_borders(Hir::alternation(each.collect::<Result<_, _>>()?), syntax);
         compile(&hir, MatchKind::LeftmostFirst).map(|regex| Self::Regex(hir, regex))
     }
 }
@@ -104,8 +118,43 @@ impl Pattern {
         let is_none = patterns.is_empty();
         let is_free = !(syntax.whole_lines || syntax.whole_words);
         let is_all = !is_none && is_free && lines.clone().all(<[u8]>::is_empty);
-        let engine = Engine::new(&Vec::from_iter(lines), syntax)?;
-        Ok(Self { engine, is_none, is_all, spare_caches: Mutex::default() })
+        let is_bases = !is_none
+            && lines.clone().all(|line| {
+                line.len() >= LEAST_BASES
+                    && line.iter().all(|letter| b"ACGTUNacgtun".contains(letter))
+            });
+        let (mut warning, automaton, spare_caches) = Default::default();
+        let engine = Engine::new(&Vec::from_iter(lines), syntax, &mut warning)?;
+        Ok(Self { engine, is_none, is_all, is_bases, syntax, warning, automaton, spare_caches })
+    }
+
+    /// What to tell a person about the first pattern that may not mean what they think.
+    pub fn warning(&self) -> Option<&str> {
+        self.warning.as_deref()
+    }
+
+    /// Whether all patterns are just bases, which [`locate`](crate::locate()) finds across FASTA's lines.
+    pub fn is_bases(&self) -> bool {
+        self.is_bases
+    }
+
+    pub(crate) fn is_unicode(&self) -> bool {
+        self.syntax.unicode
+    }
+
+    /// Whether one line, with its newline, matches.
+    pub(crate) fn is_match(&self, line: &[u8]) -> bool {
+        let mut is_match = false;
+        self.select(line, false, |_| is_match = true);
+        is_match
+    }
+
+    pub(crate) fn follower(&self) -> Follower<'_> {
+        let automaton = self.automaton.get_or_init(|| match &self.engine {
+            Engine::Regex(hir, _) => follow::automaton(hir),
+            Engine::Words(words) => follow::automaton(&with_borders(words.any(), self.syntax)),
+        });
+        Follower::new(automaton.as_ref())
     }
 
     /// Whether it is plain from the patterns alone that no line is selected.
@@ -189,57 +238,4 @@ fn compile(hir: &Hir, kind: MatchKind) -> Result<Regex, Error> {
 
 fn refuse(cause: impl Display) -> Error {
     Error::Pattern(cause.to_string())
-}
-
-fn parse(pattern: &[u8], syntax: Syntax) -> Result<Hir, Error> {
-    let mut text = String::new();
-    for chunk in pattern.utf8_chunks() {
-        for c in chunk.valid().chars() {
-            match c.encode_utf8(&mut [0; 4]) {
-                c if !syntax.unicode && !c.is_ascii() => {
-                    spell_bytes(c.as_bytes(), false, &mut text)
-                }
-                c if syntax.fixed => regex_syntax::escape_into(c, &mut text),
-                c => text.push_str(c),
-            }
-        }
-        spell_bytes(chunk.invalid(), syntax.unicode, &mut text);
-    }
-    let mut parser = ParserBuilder::new();
-    parser.utf8(false).unicode(syntax.unicode).case_insensitive(syntax.ignore_case);
-    Ok(within_line(parser.build().parse(&text).map_err(refuse)?))
-}
-
-fn spell_bytes(bytes: &[u8], is_unicode: bool, text: &mut String) {
-    let (open, close) = if is_unicode { ("(?-u:", ")") } else { ("", "") };
-    for byte in bytes {
-        let _ = write!(text, "{open}\\x{byte:02x}{close}");
-    }
-}
-
-/// The expression that does in a text of many lines what `hir` does in one line alone.
-fn within_line(hir: Hir) -> Hir {
-    let all = |parts: Vec<Hir>| parts.into_iter().map(within_line).collect();
-    match hir.into_kind() {
-        HirKind::Empty => Hir::empty(),
-        HirKind::Literal(literal) if literal.0.contains(&b'\n') => Hir::fail(),
-        HirKind::Literal(literal) => Hir::literal(literal.0),
-        HirKind::Class(Class::Unicode(mut class)) => {
-            class.difference(&ClassUnicode::new([ClassUnicodeRange::new('\n', '\n')]));
-            Hir::class(Class::Unicode(class))
-        }
-        HirKind::Class(Class::Bytes(mut class)) => {
-            class.difference(&ClassBytes::new([ClassBytesRange::new(b'\n', b'\n')]));
-            Hir::class(Class::Bytes(class))
-        }
-        HirKind::Look(Look::Start) => Hir::look(Look::StartLF),
-        HirKind::Look(Look::End) => Hir::look(Look::EndLF),
-        HirKind::Look(look) => Hir::look(look),
-        HirKind::Repetition(repeat) => {
-            Hir::repetition(Repetition { sub: Box::new(within_line(*repeat.sub)), ..repeat })
-        }
-        HirKind::Capture(group) => within_line(*group.sub),
-        HirKind::Concat(parts) => Hir::concat(all(parts)),
-        HirKind::Alternation(parts) => Hir::alternation(all(parts)),
-    }
 }

@@ -1,29 +1,34 @@
 //! `grax grep`.
 
+mod run;
+mod words;
+
 use std::env;
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, ensure};
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{ArgAction, ValueEnum};
-use grax_archive::{InputFile, Selector};
-use grax_search::{Error, Options, Pattern, Show, Style, Syntax};
+use grax_search::{Binary, Options, Pattern, Show, Style, Syntax};
 
-use crate::archive_file::ArchiveFile;
-use crate::args::{Status, UsageError};
+use self::run::Run;
+pub(super) use self::run::explain;
+use self::words::Globs;
+pub(crate) use self::words::spell_out_context;
+use crate::args::UsageError;
+use crate::in_args::InArgs;
 use crate::index_file::IndexArgs;
-use crate::input::{self, Input, is_dash};
-use crate::output;
-use crate::report::note;
+use crate::input::{self, is_dash};
+use crate::report::warn;
 
 /// Print the lines of the input files that match, as `grep -E` does
 #[derive(clap::Args)]
 #[command(disable_help_flag = true, args_override_self = true)]
 #[command(override_usage = "\
-grax grep [OPTIONS] PATTERN INDEX [NAME]...
-       grax grep [OPTIONS] <-e PATTERN|-f FILE>... INDEX [NAME]...")]
+grax grep [OPTIONS] PATTERN INDEX... [NAME]...
+       grax grep [OPTIONS] <-e PATTERN|-f FILE>... INDEX... [NAME]...")]
 #[command(mut_arg("index", |word| {
     // Unlike a path, a pattern may be empty.
     word.index(1).hide(true).value_parser(OsStringValueParser::new().map(PathBuf::from))
@@ -33,8 +38,10 @@ Examples:
   grax grep -n 'timeout|refused' logs.grax
   grax grep -c -i error logs.grax app.log.3
   grax grep -l -F luaL_tolstring versions.grax versions/v2
+  grax grep -3 --include '*.log' refused may.grax june.grax
 
-PATTERN has the syntax of Rust's regex crate. Each NAME is an input file or a folder. The exit
+PATTERN has the syntax of Rust's regex crate, or if that refuses it GNU's. Each NAME is an input
+file, a folder or a glob. Compressed files and UTF-16 are searched by their content. The exit
 status is 0 if a line was selected, 1 if none was, and 2 after trouble.")]
 pub(crate) struct Args {
     // Its positional argument is the first word, which is the pattern unless -e or -f is given.
@@ -51,6 +58,12 @@ pub(crate) struct Args {
     /// Patterns are plain strings
     #[arg(short = 'F', long)]
     fixed_strings: bool,
+    /// Read every pattern as GNU `grep -E` does
+    #[arg(long)]
+    posix: bool,
+    /// `$` and -x also match before CR LF
+    #[arg(long)]
+    crlf: bool,
     /// Letters match in either case
     #[arg(short, long)]
     ignore_case: bool,
@@ -75,6 +88,9 @@ pub(crate) struct Args {
     /// Print each line's number in its file
     #[arg(short = 'n', long)]
     line_number: bool,
+    /// Print the bytes before each line or match in its file
+    #[arg(short, long)]
+    byte_offset: bool,
     /// Print only the matches, each on a line
     #[arg(short, long)]
     only_matching: bool,
@@ -90,21 +106,50 @@ pub(crate) struct Args {
     /// Print no file's name with its lines
     #[arg(short = 'h', long)]
     no_filename: bool,
+    /// Print a zero byte after each file's name
+    #[arg(short = 'Z', long)]
+    null: bool,
+    /// Say nothing of files that are missing or cannot be read
+    #[arg(short = 's', long)]
+    no_messages: bool,
     /// Print N lines after each selected line
     #[arg(short = 'A', long, value_name = "N")]
     after_context: Option<u64>,
     /// Print N lines before each selected line
     #[arg(short = 'B', long, value_name = "N")]
     before_context: Option<u64>,
-    /// Print N lines on both sides
+    /// Print N lines on both sides; -N says the same
     #[arg(short = 'C', long, value_name = "N")]
     context: Option<u64>,
+    /// Print no `--` between groups of lines
+    #[arg(long)]
+    no_group_separator: bool,
+    /// Write each line at once
+    #[arg(long)]
+    line_buffered: bool,
     /// Colour the matches
     #[arg(long, alias = "colour", value_name = "WHEN", default_value = "never")]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "auto")]
     color: When,
-    // What grep's -E, -a and -r ask for always holds, but fingers type them.
-    #[arg(short = 'E', long, short_aliases = ['a', 'r'], aliases = ["text", "recursive"], hide = true)]
+    /// What to do with binary files [default: binary on a terminal, and otherwise text]
+    #[arg(long, value_name = "TYPE", overrides_with_all = ["text", "skip_binary"])]
+    binary_files: Option<BinaryFiles>,
+    /// As --binary-files=text
+    #[arg(short = 'a', long, overrides_with = "skip_binary")]
+    text: bool,
+    /// As --binary-files=without-match
+    #[arg(short = 'I')]
+    skip_binary: bool,
+    #[command(flatten)]
+    globs: Globs,
+    #[command(flatten)]
+    within: InArgs,
+    /// Name the damaged files, and search the others
+    #[arg(long)]
+    keep_going: bool,
+    // What grep's -E and -r ask for always holds, but fingers type them.
+    #[arg(short = 'E', long, short_aliases = ['r', 'R'], hide = true)]
+    #[arg(aliases = ["recursive", "dereference-recursive"])]
     extended_regexp: bool,
     /// Print help
     #[arg(long, action = ArgAction::Help)]
@@ -118,6 +163,13 @@ enum When {
     Auto,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum BinaryFiles {
+    Binary,
+    Text,
+    WithoutMatch,
+}
+
 impl Args {
     pub(crate) fn run(mut self) -> Result<()> {
         if self.regexp.is_empty() && self.file.is_empty() {
@@ -128,58 +180,21 @@ impl Args {
         let dashes = self.file.iter().chain([&self.index.index]).filter(|path| is_dash(path));
         ensure!(dashes.count() < 2, grax_input::Error::StdinTwice);
         let pattern = self.pattern()?;
-        let archive = self.index.open_archive()?;
-        let (files, is_several, is_complete) = self.files(&archive)?;
-        let (options, style) = (self.options(), self.style(is_several));
-        let mut out = output::stdout()?;
-        let found =
-            grax_search::grep(&archive.archive, &files, &pattern, &options, style, &mut out);
-        let is_found = found.map_err(|error| match error {
-            Error::Archive(error) => archive.explain(error),
-            Error::Io(error) => error.into(),
-            error => anyhow!("{}: {error}", archive.name),
-        })?;
-        ensure!(is_complete || is_found && self.quiet, Status(2));
-        ensure!(is_found, Status(1));
-        Ok(())
+        pattern.warning().into_iter().for_each(warn);
+        Run::new(self, pattern).search_all()
     }
 
     fn pattern(&self) -> Result<Pattern> {
         let mut patterns = Vec::from_iter(self.regexp.iter().map(|p| input::bytes_of(p).to_vec()));
         for path in &self.file {
-            let list = Input::open(path)?.read_all()?;
-            patterns.extend(
-                (!list.is_empty()).then(|| list.strip_suffix(b"\n").unwrap_or(&list).into()),
-            );
+            patterns.extend(grax_input::read_patterns(path)?);
         }
         let mut syntax = Syntax::default();
         (syntax.fixed, syntax.ignore_case) = (self.fixed_strings, self.ignore_case);
         (syntax.whole_words, syntax.whole_lines) = (self.word_regexp, self.line_regexp);
+        (syntax.posix, syntax.crlf) = (self.posix, self.crlf);
         syntax.unicode = is_utf8_locale();
         Ok(Pattern::new(&patterns, syntax)?)
-    }
-
-    /// The files to search, whether grep would print their names, and whether all were found.
-    fn files(&self, archive: &ArchiveFile) -> Result<(Vec<InputFile>, bool, bool)> {
-        let (mut files, mut selector) = (Vec::new(), Selector::new(&archive.archive));
-        let (mut is_several, mut is_complete) = (self.more_words.len() > 1, true);
-        if self.more_words.is_empty() {
-            files = archive.check(archive.archive.files().collect())?;
-        }
-        for name in &self.more_words {
-            match archive.check(selector.select(input::bytes_of(name))) {
-                Ok(selection) => {
-                    is_several |= !selection.is_file;
-                    files.extend(selection.files);
-                }
-                Err(error) => {
-                    note(format_args!("grax: {error:#}"));
-                    is_complete = false;
-                }
-            }
-        }
-        is_several |= files.len() > 1;
-        Ok((files, is_several, is_complete))
     }
 
     fn options(&self) -> Options {
@@ -188,6 +203,14 @@ impl Args {
         (options.count_only, options.line_numbers) = (self.count, self.line_number);
         options.before = self.before_context.or(self.context).unwrap_or(0);
         options.after = self.after_context.or(self.context).unwrap_or(0);
+        options.keep_going = self.keep_going;
+        options.binary = match self.binary_files {
+            Some(BinaryFiles::Binary) => Binary::Tell,
+            Some(BinaryFiles::WithoutMatch) => Binary::Skip,
+            None if self.skip_binary => Binary::Skip,
+            None if !self.text && io::stdout().is_terminal() => Binary::Tell,
+            _ => Binary::Text,
+        };
         options
     }
 
@@ -201,7 +224,10 @@ impl Args {
         let mut style = Style::default();
         style.show = shows.iter().find(|(is_asked, _)| *is_asked).map_or(Show::Lines, |s| s.1);
         style.names = self.with_filename || is_several && !self.no_filename;
-        style.separators = self.context.or(self.before_context).or(self.after_context).is_some();
+        let has_context = self.context.or(self.before_context).or(self.after_context).is_some();
+        style.separators = has_context && !self.no_group_separator;
+        (style.offsets, style.null) = (self.byte_offset, self.null);
+        style.line_buffered = self.line_buffered;
         let has_colors =
             || io::stdout().is_terminal() && env::var_os("TERM").is_some_and(|t| t != "dumb");
         style.color = self.color == When::Always || self.color == When::Auto && has_colors();

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use regex_automata::util::look::{Look, LookMatcher};
+use regex_syntax::hir::Hir;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Fewer strings, or shorter ones, are better served by an automaton.
@@ -72,6 +73,11 @@ impl Words {
         }
         let words = list.iter().map(|&word| word.into()).collect();
         Some(Self { words, lengths, windows, filter, mask, stride, borders })
+    }
+
+    /// The same strings as an expression, without their borders.
+    pub(crate) fn any(&self) -> Hir {
+        Hir::alternation(self.words.iter().cloned().map(Hir::literal).collect())
     }
 
     /// Of the matches from `start` on that begin first, the longest.

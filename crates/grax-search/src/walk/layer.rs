@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use super::Cut;
-
-pub(super) struct Layer {
+pub(crate) struct Layer {
     runs: Vec<Run>,
     /// The run and the phrase at each multiple of 2^`bucket_bits`, if the layer is searched often.
     buckets: Vec<[u32; 2]>,
@@ -12,7 +10,7 @@ pub(super) struct Layer {
 }
 
 impl Layer {
-    pub(super) fn new(runs: Vec<Run>, is_busy: bool) -> Self {
+    pub(crate) fn new(runs: Vec<Run>, is_busy: bool) -> Self {
         let length = runs.last().map_or(0, |run| run.text.end);
         let count: usize = runs.iter().map(|run| run.phrases.len()).sum();
         let (mut buckets, bucket_bits) =
@@ -28,7 +26,7 @@ impl Layer {
 
     /// The phrase that holds a position of the text.
     #[inline]
-    pub(super) fn at(&self, position: u64) -> Place<'_> {
+    pub(crate) fn at(&self, position: u64) -> Place<'_> {
         let (runs, bucket) = (&self.runs[..], (position >> self.bucket_bits) as usize);
         let (run, among) = match self.buckets.get(bucket..) {
             Some(&[[run, first], [other, last], ..]) if run == other => {
@@ -46,7 +44,7 @@ impl Layer {
 
     /// The phrase with the end of the marked line that has `rank` others before it. For the first
     /// line that ends in a run, this is the run's first phrase instead.
-    pub(super) fn with_mark(&self, rank: u64) -> Place<'_> {
+    pub(crate) fn with_mark(&self, rank: u64) -> Place<'_> {
         let run = self.runs.partition_point(|run| run.ranks.end <= rank);
         let Run { ranks, totals, .. } = &self.runs[run];
         let phrase = totals.partition_point(|&total| ranks.start + total <= rank);
@@ -55,67 +53,61 @@ impl Layer {
 }
 
 /// Some consecutive phrases, which one thread works out alone.
-pub(super) struct Run {
-    pub(super) text: Range<u64>,
+pub(crate) struct Run {
+    pub(crate) text: Range<u64>,
     /// The marks up to its first newline, from which those of its phrases count, and up to its end.
-    pub(super) ranks: Range<u64>,
-    pub(super) phrases: Vec<Phrase>,
+    pub(crate) ranks: Range<u64>,
+    pub(crate) phrases: Vec<Phrase>,
     /// For each phrase, the marks up to its end. Only listing the lines needs them.
-    pub(super) totals: Vec<u64>,
+    pub(crate) totals: Vec<u64>,
 }
 
-pub(super) struct Phrase {
+pub(crate) struct Phrase {
     /// Where it ends in its run.
-    pub(super) end: u64,
+    pub(crate) end: u64,
     /// What it adds to a position in its run, and to a rank of the next text, modulo 2^64.
-    pub(super) shift: u64,
-    pub(super) rank_shift: u64,
+    pub(crate) shift: u64,
+    pub(crate) rank_shift: u64,
 }
 
 /// A phrase of a layer.
 #[derive(Clone, Copy)]
-pub(super) struct Place<'a> {
+pub(crate) struct Place<'a> {
     runs: &'a [Run],
     run: usize,
     phrase: usize,
 }
 
 impl Place<'_> {
-    pub(super) fn next(self) -> Self {
+    pub(crate) fn next(self) -> Self {
         match self.phrase + 1 < self.runs[self.run].phrases.len() {
             true => Self { phrase: self.phrase + 1, ..self },
             false => Self { run: self.run + 1, phrase: 0, ..self },
         }
     }
 
-    pub(super) fn previous(self) -> Self {
+    pub(crate) fn previous(self) -> Self {
         let run = self.run - usize::from(self.phrase == 0);
         let after = if self.phrase == 0 { self.runs[run].phrases.len() } else { self.phrase };
         Self { run, phrase: after - 1, ..self }
     }
 
-    pub(super) fn text(self) -> Range<u64> {
+    pub(crate) fn text(self) -> Range<u64> {
         let Run { text, phrases, .. } = &self.runs[self.run];
         let start = self.phrase.checked_sub(1).map_or(0, |before| phrases[before].end);
         text.start + start..text.start + phrases[self.phrase].end
     }
 
     /// What takes a position to the next text, and what brings a rank back from it.
-    pub(super) fn shifts(self) -> (u64, u64) {
+    pub(crate) fn shifts(self) -> (u64, u64) {
         let run = &self.runs[self.run];
         let Phrase { shift, rank_shift, .. } = run.phrases[self.phrase];
         (shift.wrapping_sub(run.text.start), rank_shift.wrapping_add(run.ranks.start))
     }
 
     /// Where its part of `range` lies in the next text.
-    pub(super) fn source(self, range: &Range<u64>) -> Range<u64> {
+    pub(crate) fn source(self, range: &Range<u64>) -> Range<u64> {
         let (text, (shift, _)) = (self.text(), self.shifts());
         range.start.max(text.start).wrapping_add(shift)..range.end.min(text.end).wrapping_add(shift)
-    }
-
-    /// A cut in its source as one of its own text.
-    pub(super) fn lift(self, Cut { position, rank }: Cut) -> Cut {
-        let (shift, rank_shift) = self.shifts();
-        Cut { position: position.wrapping_sub(shift), rank: rank.wrapping_add(rank_shift) }
     }
 }

@@ -1,13 +1,36 @@
 //! `grax grep` against GNU grep on the plain files.
 
+mod files;
+mod syntax;
+
 use std::process::Command;
 
 use fastrand::Rng;
 
-use super::sandbox::Sandbox;
+use self::files::*;
+use self::syntax::*;
+use super::sandbox::{Outcome, Sandbox};
 use crate::history;
 
-tests![generated_searches_are_equal, chosen_searches_are_equal, trouble_has_status_2];
+tests![
+    generated_searches_are_equal,
+    chosen_searches_are_equal,
+    trouble_has_status_2,
+    patterns_that_only_gnu_takes_are_read_as_it_does,
+    patterns_with_two_meanings_are_warned_of,
+    random_posix_patterns_select_the_same_lines,
+    lists_are_read_however_they_were_saved,
+    compressed_files_and_utf16_are_looked_into,
+    what_cannot_be_looked_into_is_named,
+    marks_and_line_ends_of_windows_hide_nothing,
+    binary_files_stay_off_a_terminal,
+    long_lines_are_matched_as_they_go_by,
+    a_long_line_takes_no_memory_unless_it_is_printed,
+    several_archives_are_searched_in_turn,
+    files_are_chosen_by_globs,
+    damage_is_named_and_may_be_passed_over,
+    bases_in_fasta_point_to_locate,
+];
 
 pub(super) fn is_installed() -> bool {
     let version = Command::new("grep").arg("--version").output();
@@ -15,7 +38,13 @@ pub(super) fn is_installed() -> bool {
 }
 
 /// Compares the two on `args`. Grax gets `index` and `names`, and grep gets `files`.
-fn check(sandbox: &Sandbox, locale: &str, args: &str, index_and_names: &str, files: &str) {
+fn check(
+    sandbox: &Sandbox,
+    locale: &str,
+    args: &str,
+    index_and_names: &str,
+    files: &str,
+) -> Outcome {
     let run = |command: String| sandbox.shell(&format!("export LC_ALL={locale}; {command}"));
     let expected =
         run(format!("grep -a {} {args} {files}", if args.contains("-F") { "" } else { "-E" }));
@@ -23,7 +52,7 @@ fn check(sandbox: &Sandbox, locale: &str, args: &str, index_and_names: &str, fil
     assert!(status < 2, "{args}: {}", expected.stderr());
     run(format!("grax grep {args} {index_and_names}"))
         .fails(status, &[])
-        .printed(expected.output.stdout);
+        .printed(expected.output.stdout)
 }
 
 /// Writes files of every awkward kind, and returns their names and the words in them.
@@ -61,7 +90,8 @@ fn pattern(rng: &mut Rng, words: &[String]) -> String {
 
 fn generated_searches_are_equal(sandbox: &Sandbox) {
     let (files, words) = write_files(sandbox);
-    let flags = "-i -v -w -x -c -l -L -n -n -o -m1 -m7 -q -H -h -A2 -B3 -C1 -A0 -F --color=always";
+    let flags = "-i -v -w -x -c -l -L -n -n -o -m1 -m7 -q -H -h -A2 -B3 -C1 -A0 -F --color=always \
+                 -b -b -Z -s -2 --no-group-separator --line-buffered";
     let builds = ["", "--profile small", "--profile fast", "--layers 4", "--flat --format raw"];
     let mut rng = Rng::with_seed(1);
     for build in builds {
@@ -89,7 +119,7 @@ fn chosen_searches_are_equal(sandbox: &Sandbox) {
     let cases = "-o 'a|ab|abc'; -ow 'ab|ab-c|abc'; -oi café; -o 'caf.'; -o '[é]'; -c 'f.$'; -cw caf; \
                  -e -x; -- -x; -c ''; -vc ''; -xn ''; -cf none; -vcf none; -cf blank; \
                  -F -f list; -c -m0 a; -L -m0 a; -m1 -A3 a; -ov -C1 -n ab; -c 'c$'; -n 'abc\n-x'; \
-                 -o 'b*'; -ic -i A; -hH -n abab; -C2 -A0 -n 'a\\.c'; --color=always -vn -B1 ab";
+                 -o 'b*'; -1n abab; -e -1 -10; -ic -i A; -hH -n abab; -C2 -A0 -n 'a\\.c'; --color=always -vn -B1 ab";
     for args in cases.split("; ") {
         for locale in ["C", "C.UTF-8"] {
             check(sandbox, locale, args, "x", "d/a");
