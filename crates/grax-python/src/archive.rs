@@ -1,7 +1,5 @@
 //! `grax.Archive`.
 
-use std::ffi::{OsStr, OsString};
-use std::path;
 use std::sync::OnceLock;
 
 use grax_archive::{Error, distinct_names};
@@ -10,17 +8,18 @@ use pyo3::types::{PyBytes, PyIterator, PyList, PyString, PyTuple, PyType};
 
 use crate::file::Reader;
 use crate::handle::{Handle, Open};
+use crate::place::Place;
 use crate::views::{Record, Text};
-use crate::{arguments, batch, fetch};
+use crate::{arguments, batch, error, fetch};
 
 /// An open archive, from `grax.open`. It stands in for `pysam.FastaFile`.
 ///
-/// Threads can share one. It pickles by its absolute path, and works in a forked process.
+/// Threads can share one. It pickles by its absolute path or its URL, and works in a forked process.
 /// `len`, `in`, iteration and `archive[name]` go by its records.
 #[pyclass(frozen, mapping, weakref, module = "grax")]
 pub(crate) struct Archive {
     handle: Handle,
-    path: OsString,
+    place: Place,
     memory: Option<u64>,
     references: OnceLock<Py<PyList>>,
     lengths: OnceLock<Py<PyList>>,
@@ -33,16 +32,19 @@ impl Archive {
     #[pyo3(signature = (path, memory=None))]
     fn new(path: &Bound<PyAny>, memory: Option<&Bound<PyAny>>) -> PyResult<Self> {
         let memory = memory.map(|memory| arguments::size("memory", memory)).transpose()?;
-        let (py, path) = (path.py(), arguments::path(path)?);
-        let handle = Handle::new(Open::new(py, &path, memory)?);
+        let (py, place) = (path.py(), Place::of(path)?);
+        let handle = Handle::new(Open::new(py, &place, memory)?);
         let (references, lengths, files) = Default::default();
-        Ok(Self { handle, path: path::absolute(path)?.into(), memory, references, lengths, files })
+        Ok(Self { handle, place, memory, references, lengths, files })
     }
 
-    /// The absolute path of the file.
+    /// The absolute path of the file, or its URL. It is empty for a file object.
     #[getter]
-    fn filename(&self) -> &OsStr {
-        &self.path
+    fn filename<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        match self.place {
+            Place::File(_) => Ok(PyString::new(py, "").into_any()),
+            _ => self.place.argument(py),
+        }
     }
 
     /// The names of the records, in order. One that is repeated is given as `NAME#1`, `NAME#2`...
@@ -212,17 +214,34 @@ impl Archive {
     }
 
     fn __repr__(&self) -> String {
-        format!("<{}grax.Archive {:?}>", if self.closed() { "closed " } else { "" }, self.path)
+        let name = match &self.place {
+            Place::Path { absolute, .. } => format!("{absolute:?}"),
+            place => format!("{:?}", place.name()),
+        };
+        format!("<{}grax.Archive {name}>", if self.closed() { "closed " } else { "" })
     }
 
-    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyType>, Arguments<'_>)> {
-        self.handle.get()?;
-        Ok((py.get_type::<Self>(), (&self.path, self.memory)))
+    fn __reduce__<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> PyResult<(Bound<'py, PyType>, Arguments<'py>, u64)> {
+        let fingerprint = self.handle.get()?.archive().index().fingerprint();
+        Ok((py.get_type::<Self>(), (self.place.argument(py)?, self.memory), fingerprint))
+    }
+
+    fn __setstate__(&self, fingerprint: u64) -> PyResult<()> {
+        if self.handle.get()?.archive().index().fingerprint() == fingerprint {
+            return Ok(());
+        }
+        let name = self.place.name();
+        Err(error::Error::new_err(format!(
+            "{name}: the archive has changed since the pickled one was opened"
+        )))
     }
 }
 
 /// What the constructor takes.
-type Arguments<'a> = (&'a OsStr, Option<u64>);
+type Arguments<'py> = (Bound<'py, PyAny>, Option<u64>);
 
 impl Archive {
     /// A list that is made once, so that `archive.lengths[i]` is cheap in a loop.

@@ -61,6 +61,18 @@ pub(crate) fn size(what: &str, value: &Bound<PyAny>) -> PyResult<u64> {
     }
 }
 
+/// A path to build from or to write, which a URL cannot be.
+pub(crate) fn local_path(value: &Bound<PyAny>) -> PyResult<PathBuf> {
+    let path = path(value)?;
+    match grax_remote::is_url(&path) {
+        true => Err(PyValueError::new_err(format!(
+            "{} is a URL, and can only be opened for reading; use a local copy",
+            grax_remote::shown(&path.to_string_lossy())
+        ))),
+        false => Ok(path),
+    }
+}
+
 /// Whatever Python's own `open` takes as a path.
 pub(crate) fn path(value: &Bound<PyAny>) -> PyResult<PathBuf> {
     let os = value.py().import("os")?;

@@ -10,7 +10,7 @@ use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBool, PyInt, PyList};
 
 use crate::handle::{Found, Open};
-use crate::{arguments, gil, slice};
+use crate::{arguments, slice};
 
 /// About how many bytes in a row take as long to read as going to a random place.
 const JUMP: usize = 64;
@@ -70,7 +70,7 @@ pub(crate) fn fetch_many<'py>(
     let mut writable = rows.try_readwrite()?;
     let bytes = writable.as_slice_mut()?;
     let work = bytes.len().saturating_add(starts.len() * JUMP);
-    open.check(gil::released_for(py, work, || open.archive().extract_windows(&windows, bytes)))?;
+    open.read(py, work, || open.archive().extract_windows(&windows, bytes))?;
     drop(writable);
     Ok(rows)
 }
@@ -130,7 +130,7 @@ pub(crate) fn take<'py>(open: &Open, positions: &Bound<'py, PyAny>) -> PyResult<
     // A position before the start wraps around to one past the end.
     let from_start =
         |position: i64| (position as u64).wrapping_add(length & (position >> 63) as u64);
-    let result = gil::released_for(py, positions.len().saturating_mul(JUMP), || {
+    let result = open.read(py, positions.len().saturating_mul(JUMP), || {
         index.gather(positions, |&position| from_start(position), bytes)
     });
     if result.is_err()
@@ -138,7 +138,7 @@ pub(crate) fn take<'py>(open: &Open, positions: &Bound<'py, PyAny>) -> PyResult<
     {
         return Err(slice::out_of_range(position.into(), length));
     }
-    open.check(result)?;
+    result?;
     drop(writable);
     Ok(answers)
 }

@@ -21,8 +21,8 @@ pub(crate) fn build(
     options: &Bound<PyDict>,
     listener: Listener,
 ) -> PyResult<()> {
-    let inputs: Vec<PathBuf> = inputs.iter().map(arguments::path).collect::<PyResult<_>>()?;
-    let (py, output, options) = (output.py(), arguments::path(output)?, parse(options)?);
+    let inputs: Vec<PathBuf> = inputs.iter().map(arguments::local_path).collect::<PyResult<_>>()?;
+    let (py, output, options) = (output.py(), arguments::local_path(output)?, parse(options)?);
     listener.follow(py, |warn, show| grax_input::build(&inputs, output, &options, warn, show))
 }
 
@@ -34,8 +34,8 @@ pub(crate) fn add(
     options: &Bound<PyDict>,
     listener: Listener,
 ) -> PyResult<()> {
-    let inputs: Vec<PathBuf> = inputs.iter().map(arguments::path).collect::<PyResult<_>>()?;
-    let (py, archive, options) = (archive.py(), arguments::path(archive)?, parse(options)?);
+    let inputs: Vec<PathBuf> = inputs.iter().map(arguments::local_path).collect::<PyResult<_>>()?;
+    let (py, archive, options) = (archive.py(), arguments::local_path(archive)?, parse(options)?);
     listener.follow(py, |warn, show| grax_input::add(archive, &inputs, &options, warn, show))
 }
 

@@ -11,6 +11,19 @@ pyo3::import_exception!(grax._errors, WrongTypeError);
 /// Makes an exception of a message.
 pub(crate) type Raise = Box<dyn FnOnce(String) -> PyErr>;
 
+/// The exception for an error, with this `message` unless a file object has raised it.
+pub(crate) fn raise(
+    error: grax_archive::Error,
+    message: impl FnOnce(grax_archive::Error) -> String,
+) -> PyErr {
+    match error {
+        grax_archive::Error::Io(error) if error.get_ref().is_some_and(|e| e.is::<PyErr>()) => {
+            error.into()
+        }
+        error => of_archive(&error)(message(error)),
+    }
+}
+
 pub(crate) fn of_archive(error: &grax_archive::Error) -> Raise {
     use grax_archive::Error::*;
     match error {

@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::handle::Open;
-use crate::{gil, slice};
+use crate::slice;
 
 /// One input file of an archive.
 #[pyclass(frozen, module = "grax._grax")]
@@ -28,9 +28,7 @@ impl Reader {
     /// Return `count` bytes from `offset` on.
     fn read<'py>(&self, py: Python<'py>, offset: u64, count: u64) -> PyResult<Bound<'py, PyBytes>> {
         PyBytes::new_with(py, slice::size_in_memory(count)?, |bytes| {
-            self.open.check(gil::released_for(py, bytes.len(), || {
-                self.reader.read_exact_at(offset, bytes)
-            }))
+            self.open.read(py, bytes.len(), || self.reader.read_exact_at(offset, bytes))
         })
     }
 }

@@ -17,6 +17,8 @@ use pyo3::prelude::*;
 /// A shorter read ends sooner than another thread would give the GIL back.
 const LONG_READ: usize = 32 << 10;
 
+const PAUSE: Duration = Duration::from_micros(200);
+
 static READS: AtomicUsize = AtomicUsize::new(0);
 static FORKS: AtomicUsize = AtomicUsize::new(0);
 
@@ -33,7 +35,7 @@ impl Drop for Reading {
 }
 
 /// Runs `work` while other Python threads run.
-pub(crate) fn released<T: Send>(py: Python, work: impl FnOnce() -> T + Send) -> T {
+fn released<T: Send>(py: Python, work: impl FnOnce() -> T + Send) -> T {
     if FORKS.load(SeqCst) > 0 {
         return work();
     }
@@ -42,6 +44,14 @@ pub(crate) fn released<T: Send>(py: Python, work: impl FnOnce() -> T + Send) -> 
         let _reading = Reading;
         work()
     })
+}
+
+/// As [`released`], but waits for a fork to end in place of keeping the GIL.
+pub(crate) fn released_always<T: Send>(py: Python, work: impl FnOnce() -> T + Send) -> T {
+    while FORKS.load(SeqCst) > 0 {
+        py.detach(|| thread::sleep(PAUSE));
+    }
+    released(py, work)
 }
 
 /// As [`released`], if `work` takes as long as reading this many `bytes` in a row makes worthwhile.
@@ -60,7 +70,8 @@ pub(crate) fn before_fork(py: Python) {
     // Another thread's fork may hold this lock, and need the GIL to go on.
     py.detach(|| PAUSED_WRITES.set(Some(Box::new(grax_write::pause()))));
     while READS.load(SeqCst) > 0 {
-        thread::sleep(Duration::from_micros(200));
+        // A read from a file object needs the GIL to end.
+        py.detach(|| thread::sleep(PAUSE));
     }
 }
 

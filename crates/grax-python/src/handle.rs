@@ -1,16 +1,16 @@
 //! The open file that an archive and its views share.
 
 use std::borrow::Borrow;
-use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use grax::ArchiveFile;
 use grax_archive::{Archive, Record};
-use layered_index::{DEFAULT_READ_MEMORY, Index};
+use layered_index::DEFAULT_READ_MEMORY;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyString};
 
+use crate::place::Place;
 use crate::{arguments, error, gil};
 
 /// The most names that are remembered. Others are looked up in the archive each time.
@@ -25,19 +25,9 @@ pub(crate) struct Open(Arc<(ArchiveFile, Py<PyDict>)>);
 pub(crate) struct Found(pub(crate) Record);
 
 impl Open {
-    pub(crate) fn new(py: Python, path: &Path, memory: Option<u64>) -> PyResult<Self> {
-        let name = grax_input::name(path);
-        if path.is_dir() {
-            return Err(error::Error::new_err(format!("{name}: this is a folder, not an index")));
-        }
-        // Nothing is shared yet, and a pipe may stall: a fork has no reason to wait for this.
-        let archive = py.detach(|| {
-            let index = Index::open_lazy(path)?;
-            Archive::new(index.with_memory_limit(memory.unwrap_or(DEFAULT_READ_MEMORY)))
-        });
-        let archive =
-            archive.map_err(|error| error::of_archive(&error)(format!("{name}: {error}")))?;
-        Ok(Self(Arc::new((ArchiveFile::named(archive, name), PyDict::new(py).unbind()))))
+    pub(crate) fn new(py: Python, place: &Place, memory: Option<u64>) -> PyResult<Self> {
+        let archive = place.open(py, memory.unwrap_or(DEFAULT_READ_MEMORY))?;
+        Ok(Self(Arc::new((ArchiveFile::named(archive, place.name()), PyDict::new(py).unbind()))))
     }
 
     pub(crate) fn archive(&self) -> &Archive {
@@ -49,9 +39,21 @@ impl Open {
         &self,
         result: Result<T, impl Into<grax_archive::Error>>,
     ) -> PyResult<T> {
-        result.map_err(|error| {
-            let error = error.into();
-            error::of_archive(&error)(format!("{:#}", self.0.0.explain(error)))
+        let message = |error| format!("{:#}", self.0.0.explain(error));
+        result.map_err(|error| error::raise(error.into(), message))
+    }
+
+    /// Runs `work`, which takes as long as reading this many `bytes` in a row, without the GIL if
+    /// that is worthwhile. From afar any read may wait, and a file object needs the GIL itself.
+    pub(crate) fn read<T: Send, E: Into<grax_archive::Error> + Send>(
+        &self,
+        py: Python,
+        bytes: usize,
+        work: impl FnOnce() -> Result<T, E> + Send,
+    ) -> PyResult<T> {
+        self.check(match self.archive().index().is_far() {
+            true => gil::released_always(py, work),
+            false => gil::released_for(py, bytes, work),
         })
     }
 
@@ -61,7 +63,7 @@ impl Open {
         py: Python,
         work: impl FnOnce(&Archive) -> Result<T, grax_archive::Error> + Send,
     ) -> PyResult<T> {
-        self.check(gil::released(py, || work(self.archive())))
+        self.read(py, usize::MAX, || work(self.archive()))
     }
 
     pub(crate) fn record<'py>(&self, name: &Bound<'py, PyAny>) -> PyResult<Bound<'py, Found>> {

@@ -14,6 +14,7 @@ mod fetch;
 mod file;
 mod gil;
 mod handle;
+mod place;
 mod slice;
 mod views;
 

@@ -5,8 +5,8 @@ use pyo3::exceptions::{PyIndexError, PyMemoryError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PySlice, PyString};
 
+use crate::arguments;
 use crate::handle::Open;
-use crate::{arguments, gil};
 
 /// With a longer step, reading each byte alone is faster than reading all between them.
 const DENSE_STEP: u64 = 256;
@@ -64,10 +64,10 @@ impl Slice {
         let (mut bytes, size) = (Vec::new(), size_in_memory(self.count)?);
         bytes.try_reserve_exact(size).map_err(|_| too_large(self.count))?;
         let read = |start, bytes: &mut [u8]| open.archive().extract_into(record, start, bytes);
-        open.check(gil::released_for(py, self.work(), || {
+        open.read(py, self.work(), || {
             bytes.resize(size, 0);
             self.fill(&mut bytes, read)
-        }))?;
+        })?;
         arguments::string(py, &bytes)
     }
 
@@ -80,7 +80,7 @@ impl Slice {
         let read =
             |start, bytes: &mut [u8]| Ok(open.archive().index().extract_into(start, bytes)?);
         PyBytes::new_with(py, size_in_memory(self.count)?, |bytes| {
-            open.check(gil::released_for(py, self.work(), || self.fill(bytes, read)))
+            open.read(py, self.work(), || self.fill(bytes, read))
         })
     }
 

@@ -15,6 +15,7 @@ from grax import _grax
 from grax._build import Path, Progress, add, build
 from grax._errors import Error, InputWarning, WrongTypeError
 from grax._grax import Archive, Record, Text
+from grax._ranges import BinaryFile
 
 __all__ = [
     "Archive",
@@ -31,8 +32,11 @@ __all__ = [
 __version__: str = _grax.VERSION
 
 
-def open(path: Path, *, memory: int | str | None = None) -> Archive:
+def open(path: Path | BinaryFile, *, memory: int | str | None = None) -> Archive:
     """Open an archive for reading. Its parts are read and checked when they are first used.
+
+    `path` may also be an http://, https:// or s3:// URL, or a seekable binary file, which must stay
+    open as long as the archive.
 
     `memory` is the most that decoded pages may take, in bytes or as a size such as "512M"; by
     default 256M. Under many reads the archive expands by itself, if that fits. See `Archive.load`.

@@ -8,6 +8,8 @@ from _typeshed import StrOrBytesPath
 from numpy.typing import ArrayLike, NDArray
 from typing_extensions import Self, TypeAlias
 
+from grax._ranges import BinaryFile
+
 __all__ = [
     "VERSION",
     "Archive",
@@ -28,7 +30,10 @@ VERSION: str
 
 @final
 class Archive:
-    def __new__(cls, path: StrOrBytesPath, memory: int | str | None = None) -> Self: ...
+    def __new__(
+        cls, path: StrOrBytesPath | BinaryFile, memory: int | str | None = None
+    ) -> Self: ...
+    def __setstate__(self, fingerprint: int) -> None: ...
     @property
     def filename(self) -> str: ...
     @property
