@@ -117,9 +117,8 @@ impl Blocks {
             self.ask(worker, used);
         }
         (self.rest, self.given) = (rest, self.given + 1);
-        let is_paged = || self.text.index.store.volumes.iter().any(|volume| volume.paged.is_some());
-        if self.given.is_multiple_of(RELEASE_EVERY) && is_paged() {
-            self.text.index.file.release();
+        if self.given.is_multiple_of(RELEASE_EVERY) {
+            self.text.index.release_pages();
         }
         Ok(Some(&self.block))
     }

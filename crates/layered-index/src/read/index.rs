@@ -133,6 +133,13 @@ impl Index {
         self.file.source.is_some()
     }
 
+    /// Stops counting what was read of a mapped, paged file as this process's memory.
+    pub fn release_pages(&self) {
+        if self.store.volumes.iter().any(|volume| volume.paged.is_some()) {
+            self.file.release();
+        }
+    }
+
     /// The whole file.
     ///
     /// One [from a source](Index::from_source) is fetched and kept, and is empty if that fails.

@@ -39,6 +39,11 @@ impl Index {
         }
     }
 
+    /// As [`Index::open_lazy`], for a small file too: a damaged page fails only its own queries.
+    pub fn open_unscanned(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::checked(mapped(path.as_ref())?, Container::scan_all_but_pages)
+    }
+
     /// As [`Index::open`], but checks only the header, in a time that does not depend on the size.
     ///
     /// Damage may then give wrong answers, except in pages, which have checksums of their own.
