@@ -3,7 +3,7 @@
 use std::hash::Hash;
 
 /// What a stream is made of.
-pub(crate) trait Item: Copy + Eq + Hash {
+pub(crate) trait Item: Copy + Eq + Hash + Sync {
     /// The greatest length of a chunk.
     const LONGEST: usize;
 

@@ -5,7 +5,8 @@
 //! the parts of a chunk with their neighbours and put the borders of its rules at the edits.
 
 use crate::Error;
-use crate::pairing::{MAX_LENGTH, pair_up};
+use crate::pairing::{MAX_LENGTH, join, pair_up};
+use crate::rounds::shorten;
 use crate::strings::Strings;
 
 /// Rules over leaves. Symbols number the leaves and then the rules, whose last gives the text.
@@ -61,7 +62,10 @@ impl Forest {
     }
 
     fn pair_up(&mut self, strings: Strings<u32>) -> Result<Strings<u32>, Error> {
-        let paired = pair_up(strings, self.symbol_count())?;
+        let alphabet = self.symbol_count();
+        let mut symbols = join(strings, alphabet)?;
+        let rules = shorten(&mut symbols, alphabet);
+        let paired = pair_up(symbols, alphabet, rules);
         paired.rules.iter().for_each(|rule| self.rules.push(rule));
         Ok(paired.strings)
     }

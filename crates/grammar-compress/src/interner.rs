@@ -17,6 +17,11 @@ pub(crate) struct Interner<T> {
     table: HashTable<(u32, u32)>,
 }
 
+/// The table takes its slot from the low bits and its tag from the high ones.
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
 impl<T: Copy + Eq + Hash> Interner<T> {
     pub(crate) fn new() -> Self {
         Self { strings: Strings::new(), table: HashTable::new() }
@@ -32,12 +37,20 @@ impl<T: Copy + Eq + Hash> Interner<T> {
     }
 
     #[inline]
-    pub(crate) fn intern(&mut self, string: &[T]) -> Result<u32, Error> {
-        // The table takes its slot from the low bits and its tag from the high ones.
-        let widen = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let hash = FxBuildHasher.hash_one(string) as u32;
+    pub(crate) fn find(&self, string: &[T]) -> Option<u32> {
+        self.find_by(FxBuildHasher.hash_one(string) as u32, string)
+    }
+
+    #[inline]
+    fn find_by(&self, hash: u32, string: &[T]) -> Option<u32> {
         let same = |&(other, id): &(u32, u32)| other == hash && self.strings.get(id) == string;
-        if let Some(&(_, id)) = self.table.find(widen(hash), same) {
+        self.table.find(widen(hash), same).map(|&(_, id)| id)
+    }
+
+    #[inline]
+    pub(crate) fn intern(&mut self, string: &[T]) -> Result<u32, Error> {
+        let hash = FxBuildHasher.hash_one(string) as u32;
+        if let Some(id) = self.find_by(hash, string) {
             return Ok(id);
         }
         if self.strings.len() == MAX_LENGTH {

@@ -19,6 +19,7 @@
 //! ```
 #![forbid(unsafe_code)]
 
+mod census;
 mod chunker;
 #[cfg(feature = "complexity")]
 mod complexity;
@@ -33,6 +34,7 @@ mod letters;
 mod pairing;
 mod recent;
 mod repair;
+mod rounds;
 mod stream;
 mod strings;
 

@@ -15,7 +15,7 @@ pub(crate) const MAX_LENGTH: usize = (1 << 31) - 1;
 
 const NONE: u32 = u32::MAX;
 /// The symbol on both sides of each string, which is in no pair.
-const BORDER: u32 = u32::MAX;
+pub(crate) const BORDER: u32 = u32::MAX;
 /// The symbol of a cell that a replacement has emptied.
 const GAP: u32 = u32::MAX - 1;
 
@@ -26,16 +26,27 @@ pub(crate) struct Paired {
     pub(crate) strings: Strings<u32>,
 }
 
-/// Replaces a most frequent pair by a new symbol until none repeats. Items are below `alphabet`.
-pub(crate) fn pair_up<T: Copy + Into<u32>>(
+/// Strings over `alphabet` in one row, with a border on both sides of each.
+pub(crate) fn join<T: Copy + Into<u32>>(
     strings: Strings<T>,
     alphabet: usize,
-) -> Result<Paired, Error> {
-    if alphabet.max(strings.items().len() + strings.len()) > MAX_LENGTH {
+) -> Result<Vec<u32>, Error> {
+    let length = strings.items().len() + strings.len();
+    if alphabet.max(length) > MAX_LENGTH {
         return Err(Error::TooMuchContent);
     }
-    let mut state = State::new(strings, alphabet);
-    let mut rules = Vec::new();
+    let mut symbols = Vec::with_capacity(length + 1);
+    symbols.push(BORDER);
+    for string in strings.iter() {
+        symbols.extend(string.iter().map(|&item| item.into()).chain([BORDER]));
+    }
+    Ok(symbols)
+}
+
+/// Replaces a most frequent pair by a new symbol until none repeats. The [joined](join) `symbols`
+/// are of the `alphabet`, or of the `rules` so far.
+pub(crate) fn pair_up(symbols: Vec<u32>, alphabet: usize, mut rules: Vec<[u32; 2]>) -> Paired {
+    let mut state = State::new(symbols, alphabet + rules.len());
     let mut round = Vec::new();
     for count in (2..state.queue.len()).rev() {
         // Older pairs go first, so ties give balanced rules instead of one chain.
@@ -62,7 +73,7 @@ pub(crate) fn pair_up<T: Copy + Into<u32>>(
             symbol => strings.push_item(symbol),
         }
     }
-    Ok(Paired { rules, strings })
+    Paired { rules, strings }
 }
 
 #[derive(Clone, Copy)]
@@ -105,15 +116,8 @@ struct State {
 }
 
 impl State {
-    fn new<T: Copy + Into<u32>>(strings: Strings<T>, alphabet: usize) -> Self {
-        let cell = |symbol| Cell { symbol, link: NONE };
-        let mut cells = Vec::with_capacity(strings.items().len() + strings.len() + 1);
-        cells.push(cell(BORDER));
-        for string in strings.iter() {
-            cells.extend(string.iter().map(|&item| cell(item.into())));
-            cells.push(cell(BORDER));
-        }
-        drop(strings);
+    fn new(symbols: Vec<u32>, alphabet: usize) -> Self {
+        let cells = Vec::from_iter(symbols.into_iter().map(|symbol| Cell { symbol, link: NONE }));
 
         // A counting sort by the left symbol; `register` then groups by the right one.
         let lefts = || {

@@ -4,7 +4,7 @@ use grammar_core::{Builder, Grammar, Symbol};
 
 use crate::Error;
 use crate::letters::terminals;
-use crate::pairing::{MAX_LENGTH, pair_up};
+use crate::pairing::{MAX_LENGTH, join, pair_up};
 use crate::strings::Strings;
 
 /// The RePair grammar of `text` (Larsson and Moffat): a most frequent pair of neighbours becomes a
@@ -23,7 +23,7 @@ use crate::strings::Strings;
 /// [`Error::TooLong`] past 2^31 - 2 bytes.
 pub fn repair(text: &[u8]) -> Result<Grammar, Error> {
     Error::check_length(text, MAX_LENGTH - 1)?;
-    let paired = pair_up(Strings::single(text.to_vec()), 256)?;
+    let paired = pair_up(join(Strings::single(text.to_vec()), 256)?, 256, Vec::new());
     let mut builder = Builder::new();
     let mut symbols: Vec<Symbol> = terminals(&mut builder, text)?.into();
     for children in paired.rules {

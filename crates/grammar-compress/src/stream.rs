@@ -9,6 +9,8 @@ use crate::forest::Forest;
 use crate::strings::Strings;
 use crate::{Error, leaves};
 
+/// Bytes are cut once there are this many, which is work for several threads.
+const BYTE_BATCH: usize = 1 << 20;
 /// A level cuts its pending items once it has this many, which fit in the second-level cache.
 const BATCH: usize = 1 << 15;
 
@@ -24,7 +26,7 @@ const GREATEST_BUDGET: u64 = 1 << 21;
 
 /// The default method, for a text that arrives in pieces.
 ///
-/// Time is linear in the text, and memory follows its distinct content. The grammar depends only on
+/// It works on the current rayon pool. Time is linear in the text, and memory follows its distinct content. The grammar depends only on
 /// the text: not on how it is split into pieces, nor on the number of threads or the CPU.
 #[derive(Clone, Debug)]
 pub struct Compressor {
@@ -57,7 +59,7 @@ impl Compressor {
         self.check()?;
         self.length += bytes.len() as u64;
         // Filling each batch exactly makes every later step independent of the pieces.
-        while let Some(piece) = bytes.split_off(..BATCH - self.bytes.pending.len()) {
+        while let Some(piece) = bytes.split_off(..BYTE_BATCH - self.bytes.pending.len()) {
             self.bytes.pending.extend_from_slice(piece);
             self.failure = self.advance().err();
             self.check()?;
