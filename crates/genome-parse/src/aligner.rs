@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use crate::anchors::K;
 use crate::bases::{Bases, Recall, Strands};
 use crate::search::Search;
-use crate::spell::{Speller, normalise};
+use crate::spell::{Speller, append, normalise};
 use crate::table::Table;
 use crate::walk::{Match, Pair};
 
@@ -106,7 +106,9 @@ impl Aligner {
             };
             let windows: Vec<_> =
                 (0..(end - start).div_ceil(WINDOW)).into_par_iter().map(window).collect();
-            windows.concat()
+            let (pair, mut all) = (self.pair(&text, recall), Vec::new());
+            windows.iter().for_each(|window| append(&pair, &mut all, window));
+            all
         };
         let found: Vec<Vec<Match>> = stretches.par_iter().map(windows).collect();
 
@@ -124,7 +126,6 @@ impl Aligner {
             if self.visible > recent.range.start {
                 matches = self.fill_gaps(&text, &mut recent, range.clone(), matches, recall);
             }
-            let matches = normalise(&self.pair(&text, recall), matches);
             speller.stretch(&text, range, &matches, &mut self.pool);
         }
         speller.skip_to(text.length());
@@ -142,9 +143,10 @@ impl Aligner {
         range: Range<u64>,
         recall: &Recall,
     ) -> Vec<Match> {
+        let pair = self.pair(text, recall);
         match table.range.is_empty() {
             true => Vec::new(),
-            false => Search::run(&self.pair(text, recall), text, table, range),
+            false => normalise(&pair, Search::run(&pair, text, table, range)),
         }
     }
 
@@ -157,18 +159,22 @@ impl Aligner {
         matches: Vec<Match>,
         recall: &Recall,
     ) -> Vec<Match> {
-        let (mut all, mut done) = (Vec::with_capacity(matches.len()), range.start);
-        for next in matches.into_iter().map(Some).chain([None]) {
+        let (pair, mut all) = (self.pair(text, recall), Vec::with_capacity(matches.len()));
+        let (mut done, mut copied) = (range.start, 0);
+        for number in 0..=matches.len() {
+            let next = matches.get(number);
             let gap = done..next.map_or(range.end, |next| next.from.at);
             if gap.end - gap.start >= 3 * K {
                 if recent.range.end < self.visible {
                     recent.extend(&self.pool, self.visible);
                 }
-                all.extend(self.search(text, recent, gap, recall));
+                append(&pair, &mut all, &matches[copied..number]);
+                append(&pair, &mut all, &self.search(text, recent, gap, recall));
+                copied = number;
             }
-            all.extend(next);
             done = next.map_or(done, |next| next.end().at);
         }
+        append(&pair, &mut all, &matches[copied..]);
         all
     }
 }

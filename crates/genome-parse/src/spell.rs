@@ -12,31 +12,42 @@ const INLINE: u64 = 96;
 
 /// Moves each edit as far up the pool as it goes, and splits blocks of substitutions.
 pub(crate) fn normalise(pair: &Pair, matches: Vec<Match>) -> Vec<Match> {
-    let mut all: Vec<Match> = Vec::with_capacity(matches.len());
-    for mut next in matches {
-        while let Some(last) = all.pop() {
-            let lowest = |found: Match| found.from.head.min(mirror(found.end().head));
-            let (last, later) = match lowest(last) <= lowest(next) {
-                true => yield_to(pair, last, next),
-                false => {
-                    let (next, last) = yield_to(pair, next.mirrored(), last.mirrored());
-                    (last.mirrored(), next.mirrored())
-                }
-            };
-            next = later;
-            if next.length == 0 {
-                next = last;
-            } else if last.length == 0 {
-                continue;
-            } else {
-                all.push(last);
-                split_substitutions(pair, last.end(), next.from, &mut all);
-            }
-            break;
-        }
-        all.push(next);
-    }
+    let mut all = Vec::with_capacity(matches.len());
+    matches.into_iter().for_each(|next| push(pair, &mut all, next));
     all
+}
+
+/// Joins matches that are each normalised, which leaves only the edit between them to do.
+pub(crate) fn append(pair: &Pair, all: &mut Vec<Match>, more: &[Match]) {
+    if let [first, rest @ ..] = more {
+        push(pair, all, *first);
+        all.extend_from_slice(rest);
+    }
+}
+
+/// Adds a match, and normalises the edit before it. The last match then ends where `next` does.
+fn push(pair: &Pair, all: &mut Vec<Match>, mut next: Match) {
+    while let Some(last) = all.pop() {
+        let lowest = |found: Match| found.from.head.min(mirror(found.end().head));
+        let (last, later) = match lowest(last) <= lowest(next) {
+            true => yield_to(pair, last, next),
+            false => {
+                let (next, last) = yield_to(pair, next.mirrored(), last.mirrored());
+                (last.mirrored(), next.mirrored())
+            }
+        };
+        next = later;
+        if next.length == 0 {
+            next = last;
+        } else if last.length == 0 {
+            continue;
+        } else {
+            all.push(last);
+            split_substitutions(pair, last.end(), next.from, all);
+        }
+        break;
+    }
+    all.push(next);
 }
 
 /// Makes `first` as long as it can be, at the cost of `second`, which then takes what it can back.

@@ -48,8 +48,18 @@ impl<'a> Search<'a> {
     /// Tries to resume the last copy after a few changed letters, at a position before `before`.
     pub(crate) fn resume(&mut self, kept: &[u8], before: usize) {
         let (Some(last), mut at) = (self.last, self.within.start) else { return };
-        while at < before.min(self.within.start + self.least.min(NEAR)) && self.best.is_none() {
-            at = self.offer(kept, last.moved_to(at)) + 1;
+        let before = before.min(self.within.start + self.least.min(NEAR));
+        // A copy that starts from `at` to `probe` covers `probe`, so one comparison tries them all.
+        while let probe = at + self.least_near() - 1
+            && at < before
+            && probe < self.within.end
+            && self.best.is_none()
+        {
+            let span = self.batch.agreement(kept, last.moved_to(probe), self.within.clone());
+            if span.start < before {
+                self.take(last, span.clone());
+            }
+            at = span.end + 1;
         }
     }
 
@@ -67,15 +77,14 @@ impl<'a> Search<'a> {
             let head = found.at as usize + if reversed { self.sampling.window } else { 0 };
             let diagonal = Diagonal { at: anchor.at as usize, head, reversed };
             if self.best.is_none_or(|best| distance(best.from, diagonal) != 0) {
-                self.offer(kept, diagonal);
+                self.take(diagonal, self.batch.agreement(kept, diagonal, self.within.clone()));
             }
         }
     }
 
-    /// Takes the copy around this alignment if it is the best. Returns where it ends.
+    /// Takes the copy of `span` with this alignment if it is the best.
     #[inline]
-    fn offer(&mut self, kept: &[u8], diagonal: Diagonal) -> usize {
-        let span = self.batch.agreement(kept, diagonal, self.within.clone());
+    fn take(&mut self, diagonal: Diagonal, span: Range<usize>) {
         let least = match self.last.map_or(usize::MAX, |last| distance(last, diagonal)) {
             0 => self.least_near(),
             1..NEAR => 2 * self.least_near(),
@@ -89,7 +98,6 @@ impl<'a> Search<'a> {
         if span.len() >= least && self.best.is_none_or(beats) {
             self.best = Some(Match { from: diagonal.moved_to(span.start), end: span.end, least });
         }
-        span.end
     }
 }
 

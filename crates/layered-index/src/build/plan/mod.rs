@@ -152,7 +152,7 @@ impl Planner {
             size(fewer) <= limit && size(fewer) <= size(best) * (1.0 + (gain - 1.0) * doubt)
         };
         match plans.pop().filter(|fewer| pays(fewer, &best, 1.75)) {
-            Some(fewer) => match (fewer.refined(), best.refined()) {
+            Some(fewer) => match rayon::join(|| fewer.refined(), || best.refined()) {
                 (fewer, best) if pays(&fewer, &best, 1.0) => fewer,
                 (_, best) => best,
             },
