@@ -25,21 +25,29 @@ pub(crate) enum Way {
     Word,
 }
 
+/// A file's name up to each of its dots, the longest first.
+fn starts(base: &[u8]) -> impl Iterator<Item = &[u8]> {
+    // A leading dot hides a file, and starts no extension.
+    memchr::memrchr_iter(b'.', base).filter(|&dot| dot > 0).map(|dot| &base[..dot])
+}
+
+/// A file's name without the extensions of its compression and its format, if it has any.
+pub(crate) fn stem(base: &[u8]) -> Option<&[u8]> {
+    let unpacked = starts(base).next();
+    let packing = unpacked.and_then(|start| Packing::of_extension(&base[start.len() + 1..]));
+    starts(base).nth(packing.is_some().into()).or(unpacked)
+}
+
 /// All names of the file with this tidy path.
 fn names(path: &[u8]) -> impl Iterator<Item = (Way, &[u8])> {
     let tails = memchr::memrchr_iter(b'/', path).map(|slash| &path[slash + 1..]);
     let base = tails.clone().next().unwrap_or(path);
-    // A leading dot hides a file, and starts no extension.
-    let starts = memchr::memrchr_iter(b'.', base).filter(|&dot| dot > 0).map(|dot| &base[..dot]);
-    let unpacked = starts.clone().next();
-    let packing = unpacked.and_then(|start| Packing::of_extension(&base[start.len() + 1..]));
-    let stem = starts.clone().nth(packing.is_some().into()).or(unpacked);
     let words = memchr::memchr_iter(b'_', base).filter(|&end| end > 0);
     [(Way::Path, path)]
         .into_iter()
         .chain(tails.take(MAX_PARTS).map(|tail| (Way::Tail, tail)))
-        .chain(stem.map(|stem| (Way::Stem, stem)))
-        .chain(starts.take(MAX_PARTS).map(|start| (Way::Start, start)))
+        .chain(stem(base).map(|stem| (Way::Stem, stem)))
+        .chain(starts(base).take(MAX_PARTS).map(|start| (Way::Start, start)))
         .chain(words.take(MAX_PARTS).map(|end| (Way::Word, &base[..end])))
 }
 

@@ -14,6 +14,8 @@ use crate::format::fields::Fields;
 use crate::format::kind;
 use crate::format::layout::Steps;
 use crate::format::table::{Short, Table, TableWriter};
+use crate::headers::Bookmarks;
+use crate::label::Labels;
 use crate::name::{Finder, Rows};
 use crate::{Error, InputFile, PathTree, Record, Tree};
 
@@ -40,6 +42,8 @@ pub struct Archive {
     /// Made when a file is first asked for by another name than its own.
     aliases: OnceLock<Aliases>,
     pub(crate) paths: OnceLock<PathTree>,
+    pub(crate) labels: OnceLock<Labels>,
+    pub(crate) bookmarks: Bookmarks,
 }
 
 impl Archive {
@@ -72,6 +76,8 @@ impl Archive {
             file_finder,
             aliases,
             paths: OnceLock::new(),
+            labels: OnceLock::new(),
+            bookmarks: Bookmarks::default(),
         };
         archive.record_count = archive.record_table()?.len;
         archive.file_count = archive.file_table()?.map_or(archive.record_count, |(_, t)| t.len);
@@ -113,7 +119,7 @@ impl Archive {
     ) -> impl Iterator<Item = Result<Record, Error>> {
         let mut cursor = self.record_table().ok().map(Table::cursor);
         numbers.map_while(move |number| {
-            Some(cursor.as_mut()?.row(number).and_then(|row| Record::new(row, &self.index)))
+            Some(cursor.as_mut()?.row(number).and_then(|row| Record::new(number, row, &self.index)))
         })
     }
 
@@ -130,6 +136,22 @@ impl Archive {
     /// The record with this number, counted from 0, or `None` past the last.
     pub fn record_at(&self, number: u64) -> Result<Option<Record>, Error> {
         (number < self.record_count).then(|| self.numbered(number)).transpose()
+    }
+
+    /// The input file that holds one of its records.
+    pub fn file_of(&self, record: &Record) -> Result<InputFile, Error> {
+        let mut rest = 0..self.file_count;
+        while !rest.is_empty() {
+            let file = self.numbered_file(rest.start.midpoint(rest.end))?;
+            if record.number < file.records.start {
+                rest.end = file.number;
+            } else if record.number >= file.records.end {
+                rest.start = file.number + 1;
+            } else {
+                return Ok(file);
+            }
+        }
+        Err(Error::UnknownRecord(record.name.clone()))
     }
 
     /// Reads the attributes, folders and links. An archive of format 1 has none.
@@ -197,7 +219,7 @@ impl Archive {
     }
 
     pub(crate) fn numbered(&self, number: u64) -> Result<Record, Error> {
-        Record::new(self.record_table()?.row(number)?, &self.index)
+        Record::new(number, self.record_table()?.row(number)?, &self.index)
     }
 
     pub(crate) fn numbered_file(&self, number: u64) -> Result<InputFile, Error> {

@@ -19,12 +19,14 @@ pub struct Record {
     pub start: u64,
     /// The number of its bases or bytes.
     pub length: u64,
+    pub(crate) number: u64,
 }
 
 impl Record {
-    pub(crate) fn new(Row { name, spans: [text] }: Row<1>, index: &Index) -> Result<Self, Error> {
+    pub(crate) fn new(number: u64, row: Row<1>, index: &Index) -> Result<Self, Error> {
+        let Row { name, spans: [text] } = row;
         match text.end <= index.len() {
-            true => Ok(Self { name, start: text.start, length: text.end - text.start }),
+            true => Ok(Self { name, start: text.start, length: text.end - text.start, number }),
             false => Err(Error::Damaged("a record reaches past the end of the text")),
         }
     }

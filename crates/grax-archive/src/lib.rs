@@ -46,6 +46,8 @@ mod fai;
 mod fasta;
 mod file_reader;
 mod format;
+mod headers;
+mod label;
 mod limits;
 mod lines;
 mod name;
@@ -70,7 +72,7 @@ mod widths;
 mod windows;
 
 pub use archive::Archive;
-pub use bed::{BedLine, BedReader, Feature};
+pub use bed::{Annotation, BedLine, BedReader, Feature, GffReader};
 pub use builder::{Builder, Format};
 pub use distinct::distinct_names;
 pub use entry::{Attributes, Folder, InputFile, Link, Origin, Owner, Record};

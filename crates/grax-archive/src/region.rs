@@ -29,6 +29,13 @@ pub enum Cut {
     FromZero,
 }
 
+impl From<Record> for Region {
+    /// All of a record.
+    fn from(record: Record) -> Self {
+        Self::within(record, 0, None)
+    }
+}
+
 impl Region {
     /// The part of `start..end` that the record has. `end` is not below `start`.
     pub(crate) fn within(record: Record, start: u64, end: Option<u64>) -> Self {
@@ -89,6 +96,12 @@ impl Sample<'_> {
             (0, _) => Region { record, start: 0, length: 0, cut: Some(Cut::FromZero) },
             (from, to) => Region::within(record, from - 1, to),
         })
+    }
+
+    /// What follows the name in the `text` of a region: its range with the colon, or nothing.
+    pub fn range_in<'t>(&self, text: &'t [u8]) -> &'t [u8] {
+        let is_name = || matches!(text, [b'{', .., b'}']) || self.record(text).is_ok();
+        memchr::memrchr(b':', text).filter(|_| !is_name()).map_or(&[], |colon| &text[colon..])
     }
 
     /// As [`Archive::region_on_line`], among these records.

@@ -111,7 +111,7 @@ impl<'a> Walk<'a> {
     fn next_record(&mut self) -> Result<Record, Error> {
         let Place { records, rest, .. } = &mut self.place;
         let number = records.next().filter(|_| rest.is_empty()).ok_or(MISFIT)?;
-        let record = Record::new(self.records.row(number)?, self.index)?;
+        let record = Record::new(number, self.records.row(number)?, self.index)?;
         *rest = record.start..record.start + record.length;
         Ok(record)
     }

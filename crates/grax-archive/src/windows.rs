@@ -1,5 +1,7 @@
 //! Many parts of records, all of one length, as the rows of one buffer.
 
+use std::ops::Range;
+
 use crate::{Archive, Error, Record, reverse_complement, threads};
 
 /// A batch for [`Archive::extract_windows`]. Each window is checked as it is added.
@@ -22,12 +24,23 @@ pub struct Windows {
     length: u64,
     /// Where each starts in the text, and whether it is on the other strand.
     places: Vec<(u64, bool)>,
+    overhangs: Vec<Overhang>,
+}
+
+/// A window that passes an end of its record. It has a place only to keep its row.
+#[derive(Clone, Debug)]
+struct Overhang {
+    row: usize,
+    /// What the record has of it, in the text, and where that starts in the window.
+    text: Range<u64>,
+    offset: usize,
+    pad: u8,
 }
 
 impl Windows {
     /// No windows yet. Each will have `length` bytes.
     pub fn new(length: u64) -> Self {
-        Self { length, places: Vec::new() }
+        Self { length, places: Vec::new(), overhangs: Vec::new() }
     }
 
     /// Adds the window of `record` at `start`, counted from 0. It must lie inside the record.
@@ -37,6 +50,20 @@ impl Windows {
     pub fn push(&mut self, record: &Record, start: u64, other_strand: bool) -> Result<(), Error> {
         self.places.push((record.locate(start, self.length)?.start, other_strand));
         Ok(())
+    }
+
+    /// As [`Windows::push`], but the window may pass either end. There it has `pad`, on both strands.
+    pub fn push_padded(&mut self, record: &Record, start: i64, other_strand: bool, pad: u8) {
+        if u64::try_from(start).is_ok_and(|start| self.push(record, start, other_strand).is_ok()) {
+            return;
+        }
+        let (start, length) = (i128::from(start), i128::from(self.length));
+        let [first, end] = [start, start + length].map(|at| at.clamp(0, record.length.into()));
+        let before = if other_strand { start + length - end } else { first - start };
+        let text = record.start + first as u64..record.start + end as u64;
+        let offset = before.clamp(0, length) as usize;
+        self.overhangs.push(Overhang { row: self.places.len(), text, offset, pad });
+        self.places.push((0, other_strand));
     }
 }
 
@@ -53,7 +80,24 @@ impl Archive {
         if rows.is_empty() {
             return Ok(());
         }
-        let places = &windows.places[..];
+        // If the text is shorter than a window, all of them overhang.
+        if windows.overhangs.len() < windows.places.len() {
+            self.share_rows(&windows.places, rows)?;
+        }
+        for &Overhang { row, ref text, offset, pad } in &windows.overhangs {
+            let window = &mut rows[row * length..][..length];
+            window.fill(pad);
+            let bases = &mut window[offset..][..(text.end - text.start) as usize];
+            self.text_into(text.start, bases)?;
+            if windows.places[row].1 {
+                reverse_complement(bases);
+            }
+        }
+        Ok(())
+    }
+
+    fn share_rows(&self, places: &[(u64, bool)], rows: &mut [u8]) -> Result<(), Error> {
+        let length = rows.len() / places.len();
         self.index().expect(places.len(), rows.len());
         let count = places.len().div_ceil(threads::count(
             rows.len() as u64 + threads::READ_BYTES * places.len() as u64,

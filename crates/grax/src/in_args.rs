@@ -4,10 +4,11 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use grax_archive::InputFile;
+use grax_archive::{Escaped, InputFile};
 
 use crate::archive_file::ArchiveFile;
 use crate::input;
+use crate::report::{count, warn};
 
 #[derive(clap::Args)]
 pub(crate) struct InArgs {
@@ -22,6 +23,11 @@ pub(crate) struct InArgs {
 impl InArgs {
     pub(crate) fn is_given(&self) -> bool {
         !self.within.is_empty() || !self.in_list.is_empty()
+    }
+
+    /// The files that it reads.
+    pub(crate) fn lists(&self) -> &[PathBuf] {
+        &self.in_list
     }
 
     /// All names that were given. There is none only if neither option was.
@@ -39,5 +45,22 @@ impl InArgs {
     pub(crate) fn files(&self, file: &ArchiveFile) -> Result<Option<Vec<InputFile>>> {
         let names = self.names()?;
         (!names.is_empty()).then(|| file.check(file.archive.files_named(names))).transpose()
+    }
+}
+
+impl ArchiveFile {
+    /// Those of `files` that are FASTA, which must be some. The others get one warning.
+    pub(crate) fn only_fasta<'a>(&self, files: &'a [InputFile]) -> Result<Vec<&'a InputFile>> {
+        let (others, fasta): (Vec<_>, Vec<_>) = files.iter().partition(|file| file.is_raw());
+        if let Some(first) = others.first() {
+            let mut names = Escaped(&first.name).to_string();
+            if others.len() > 1 {
+                names += &format!(" and {}", count(others.len() as u64 - 1, "more file"));
+            }
+            let cause = "not stored as FASTA (see `grax build --format fasta`)";
+            ensure!(!fasta.is_empty(), "{}: {names}: {cause}", self.name);
+            warn(format_args!("{names}: left out, as {cause}"));
+        }
+        Ok(fasta)
     }
 }

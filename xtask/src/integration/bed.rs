@@ -3,6 +3,9 @@
 use super::sandbox::Sandbox;
 
 tests![
+    empty_cells_after_the_blocks_do_not_count,
+    gff_and_gtf_give_their_features,
+    a_bad_line_of_gff_is_named,
     tables_are_read_like_the_clean_file,
     a_bad_cell_is_named,
     no_feature_is_named_and_can_be_passed_over,
@@ -101,4 +104,61 @@ fn the_options_of_bedtools_shape_the_output(sandbox: &Sandbox) {
         sandbox.grax(&format!("faidx x {args}")).fails(2, &[]);
     }
     sandbox.grax("faidx x --n a:1-2").prints(">a:1-2\nAC\n");
+}
+
+fn empty_cells_after_the_blocks_do_not_count(sandbox: &Sandbox) {
+    sandbox.write("g.fa", ">c2\nAAAACCCCGGGGTTTT\n");
+    sandbox.grax("build g.fa -o x").succeeds();
+    for (separator, end) in
+        [("\t", "\t"), ("\t", "\t\t \r"), (" ", "\t"), (";", ";;"), ("\t", "\t\"\"")]
+    {
+        let line = "c2 0 16 n 0 - 0 16 0 2 2,3, 0,13,".replace(' ', separator) + end + "\n";
+        let split = sandbox.grax_with_input("faidx x --bed - --split --stranded", line);
+        split.warns(0).prints(">c2:0-16(-)\nAAATT\n");
+    }
+}
+
+fn gff_and_gtf_give_their_features(sandbox: &Sandbox) {
+    sandbox.write("g.fa", ">c;2\nAAAACCCCGGGGTTTT\n");
+    sandbox.grax("build g.fa -o x").succeeds();
+    let rows = |[gene, first, second]: [&str; 3]| {
+        let rows = [("gene\t1\t16", gene), ("CDS\t14\t16", first), ("CDS\t1\t2", second)];
+        rows.map(|(place, more)| format!("c%3B2\tmy tool\t{place}\t.\t-\t0\t{more}\n")).concat()
+    };
+    let gff = rows(["ID=g1;Name=a%2Cb", "ID=x;Parent=t1,t2", "Parent=t1"]);
+    let gff = format!("##gff-version 3\n# remark\n\n{gff}###\n##FASTA\n>c\nAC\n");
+    let gtf = rows([
+        "gene_id \"g1\"; gene_name \"a,b\";",
+        "transcript_id \"t1\";",
+        "transcript_id \"t1\";",
+    ]);
+    sandbox.write("a.gff3", &gff);
+    sandbox.write("a.gtf", format!("#!genome-build x\r\n{}", gtf.replace('\n', "\t\r\n")));
+    for file in ["a.gff3", "a.gtf"] {
+        let faidx = |options: &str| sandbox.grax(&format!("faidx x --gff {file} {options}"));
+        let all = ">c;2:1-16\nAAAACCCCGGGGTTTT\n>c;2:14-16\nTTT\n>c;2:1-2\nAA\n";
+        faidx("").warns(1).prints(all);
+        faidx("--feature gene --name --tab").prints("a,b::c;2:0-16\tAAAACCCCGGGGTTTT\n");
+        let second = if file == "a.gtf" { "" } else { ">t2::c;2:13-16(-)\nAAA\n" };
+        faidx("--feature CDS --split --stranded --name")
+            .prints(format!(">t1::c;2:0-16(-)\nAAATT\n{second}"));
+        faidx("--feature cds").fails(0, &["no feature is a `cds`; there are CDS, gene"]).prints("");
+    }
+    let twice = sandbox.grax_with_input("faidx x --gff - --feature gene -n 0", gff.repeat(2));
+    twice.prints(">c;2:1-16\nAAAACCCCGGGGTTTT\n".repeat(2));
+}
+
+fn a_bad_line_of_gff_is_named(sandbox: &Sandbox) {
+    sandbox.write("g.fa", ">c\nACGT\n");
+    sandbox.grax("build g.fa -o x").succeeds();
+    for (line, cause) in [
+        ("c . gene 0 2 . + . .", "counts from 1"),
+        ("c . gene 3 2 . + . .", "after the end"),
+        ("c . gene x 2 . + . .", "the start `x` is not a number"),
+        ("c . gene 1 2 . 1 . .", "the strand `1`"),
+        ("c 0 2", "nine columns"),
+    ] {
+        let text = format!("##gff-version 3\n{}\n", line.replace(' ', "\t"));
+        sandbox.grax_with_input("faidx x --gff -", text).fails(1, &["line 2", cause]);
+    }
 }

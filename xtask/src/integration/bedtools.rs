@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::sandbox::Sandbox;
 
-tests![every_choice_of_options_is_equal];
+tests![every_choice_of_options_is_equal, features_of_gff_are_equal];
 
 pub(super) fn is_installed() -> bool {
     Command::new("bedtools").arg("--version").output().is_ok_and(|output| output.status.success())
@@ -59,4 +59,21 @@ fn every_choice_of_options_is_equal(sandbox: &Sandbox) {
                 .prints(expected.stdout);
         }
     }
+}
+
+fn features_of_gff_are_equal(sandbox: &Sandbox) {
+    let mut rng = Rng::with_seed(12);
+    let bases = String::from_iter((0..500).map(|_| *rng.choice(b"ACGTacgtN").unwrap() as char));
+    sandbox.write("x.fa", format!(">c\n{bases}\n"));
+    sandbox.grax("build x.fa -o x").succeeds();
+    let row = |number: usize| {
+        let (start, strand) = (rng.usize(1..500), ["+", "-", "."][number % 3]);
+        format!("c\t.\tgene\t{start}\t{}\t.\t{strand}\t.\tID=g{number}\n", start + rng.usize(..90))
+    };
+    sandbox.write("x.gff", "##gff-version 3\n".to_owned() + &String::from_iter((0..100).map(row)));
+    let mut bedtools = Command::new("bedtools");
+    bedtools.args(["getfasta", "-fi", "x.fa", "-bed", "x.gff", "-s"]);
+    let expected = bedtools.current_dir(sandbox.path(".")).output().unwrap();
+    assert!(expected.status.success() && expected.stdout.len() > 3000);
+    sandbox.grax("faidx x --gff x.gff --stranded").prints(expected.stdout);
 }

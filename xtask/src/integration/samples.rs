@@ -7,6 +7,10 @@ use super::sandbox::Sandbox;
 tests![
     a_file_is_named_by_its_path_its_end_or_its_stem,
     a_sample_has_its_own_names,
+    all_records_are_valid_fasta_however_the_inputs_ended,
+    a_region_comes_from_each_sample,
+    every_label_names_its_sample,
+    whole_headers_come_back,
     each_of_many_equal_names_is_found,
     a_tab_and_its_escape_are_two_names,
 ];
@@ -92,5 +96,88 @@ fn a_tab_and_its_escape_are_two_names(sandbox: &Sandbox) {
         for (name, shown) in names {
             sandbox.grax(&format!("cat x {shown}")).prints(name);
         }
+    }
+}
+
+fn all_records_are_valid_fasta_however_the_inputs_ended(sandbox: &Sandbox) {
+    sandbox.write("a.fa", ">a\nAC");
+    sandbox.write("b.fa", "; remark\r\n>b two\r\nG\r\n\r\nt\r\n>a");
+    sandbox.write("notes", "text\n");
+    sandbox.grax("build a.fa b.fa notes -o x").succeeds();
+    let all = sandbox.grax("faidx x --all").prints(">a\nAC\n>b\nGt\n>a\n");
+    all.warns(1).fails(0, &["notes: left out"]);
+    sandbox
+        .grax("faidx x --all --in b --in a -n 1 -i")
+        .warns(0)
+        .prints(">b/rc\na\nC\n>a/rc\n>a/rc\nG\nT\n");
+    sandbox.grax("faidx x --all --in notes").fails(1, &["not stored as FASTA"]);
+    sandbox.grax("faidx x --all a").fails(2, &["--all"]);
+    sandbox.grax("cat x a b").fails(0, &["faidx --all"]);
+    sandbox.grax("faidx x --all --in *.fa -o o.fa --write-index").fails(0, &["--label"]);
+    sandbox.grax("faidx x --all --in a -o o.fa.gz --write-index").warns(0).prints("");
+    assert_eq!(sandbox.read("o.fa.gz.fai"), b"a\t2\t3\t2\t3\n");
+    sandbox.grax("build o.fa.gz -o y").succeeds();
+    sandbox.grax("cat y").prints(">a\nAC\n");
+}
+
+fn a_region_comes_from_each_sample(sandbox: &Sandbox) {
+    for (name, text) in [("S1.fa", ">c\nACGT\n"), ("S2.fa", ">d\nA\n"), ("S3.fa", ">c\nGGAT\n")] {
+        sandbox.write(name, text);
+    }
+    sandbox.grax("build S1.fa S2.fa S3.fa -o x").succeeds();
+    let each = sandbox.grax("faidx x c:2-3 --each").prints(">c:2-3\nCG\n>c:2-3\nGA\n");
+    each.warns(1).fails(0, &["no record is named `c` in S2.fa"]);
+    let labelled = ">S3#c:2-3\nGA\n>S1#c:2-3\nCG\n";
+    sandbox.grax("faidx x c:2-3 --each --label --in S3 --in S1").warns(0).prints(labelled);
+    sandbox.grax("faidx x S3#c:2-3 S1#c:2-3").prints(labelled);
+    sandbox.grax("faidx x --label c#2:2-3 S1#c:2-3").prints(labelled);
+    sandbox
+        .grax_with_input("faidx x --bed - --each --label --stranded --name", "c 0 3 g 0 -")
+        .prints(">S1#g::c:0-3(-)\nCGT\n>S3#g::c:0-3(-)\nTCC\n");
+    sandbox.grax("faidx x c --in S2 --in S3").prints(">c\nGGAT\n");
+    sandbox.grax("faidx x d --in S1 --in S3").fails(1, &["`d` in S1.fa or 1 other file"]);
+    sandbox.grax("faidx x S2#d --in S1 --in S3").fails(1, &["no record"]);
+    sandbox.grax("faidx x c").fails(1, &["occurs 2 times", "--each"]);
+    sandbox.grax("faidx x e --each").fails(1, &["no record is named `e`"]);
+    sandbox.grax("extract x 1 2 --in S3#c").prints("GA");
+}
+
+fn every_label_names_its_sample(sandbox: &Sandbox) {
+    let files = [
+        ("d/S7.hap1.fa", "S7.hap1"),
+        ("d/a.fa", "a.fa"),
+        ("d/a.fna", "a.fna"),
+        ("d/my #1.fa", "my_#1"),
+        ("d/p/contigs.fasta", "p/contigs"),
+        ("d/q/contigs.fasta", "q/contigs"),
+    ];
+    ["d/p", "d/q"].iter().for_each(|folder| fs::create_dir_all(sandbox.path(folder)).unwrap());
+    sandbox.write("d/S7.hap1.txt", "no sample");
+    let mut expected = String::new();
+    for (length, (path, label)) in (1..).zip(files) {
+        sandbox.write(path, format!(">r#1:x\n{}\n", "A".repeat(length)));
+        expected += &format!(">{label}#r#1:x\n{}\n", "A".repeat(length));
+    }
+    sandbox.grax("build d -o x").succeeds();
+    sandbox.grax("faidx x --all --label").prints(&expected);
+    let names = String::from_iter(files.map(|(_, label)| format!("{label}#r#1:x\n")));
+    sandbox.grax_with_input("faidx x -r -", names).prints(&expected);
+    sandbox.grax("faidx x --each --label r#1:x").prints(&expected);
+}
+
+fn whole_headers_come_back(sandbox: &Sandbox) {
+    let long = format!("long {}", "x>y\t".repeat(3000));
+    let mut headers = vec!["a  two words ".to_owned(), " spaced out".into(), long, "bare".into()];
+    headers.extend((0..200).map(|number| format!("r{number} number {number}")));
+    let record = |header: &String| format!(">{header}\nACGT\n");
+    let text = String::from_iter(headers.iter().map(record));
+    for end in ["\n", "\r\n", "\r"] {
+        sandbox.write("g.fa", text.replace("ACGT", "; remark\nAC\nGT").replace('\n', end));
+        sandbox.grax("build g.fa -o x --force").succeeds();
+        sandbox.grax("faidx x --all --full-header").prints(&text);
+        let some = [203, 1, 70, 2, 64, 63, 128].map(|number| record(&headers[number])).concat();
+        sandbox.grax("faidx x --full-header r199 spaced r66 long r60 r59 r124").prints(some);
+        let marked = ">g#a/rc  two words \nACGT\n>g#a:1-2/rc\nGT\n";
+        sandbox.grax("faidx x --full-header --label -i a a:1-2").prints(marked);
     }
 }

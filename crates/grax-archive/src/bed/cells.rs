@@ -36,6 +36,18 @@ impl<'a> Cells<'a> {
         }
     }
 
+    /// The number of cells up to the last that is not empty.
+    pub(super) fn filled(&self) -> usize {
+        (0..self.cells.len())
+            .rfind(|&column| !self.text(column).is_empty())
+            .map_or(0, |last| last + 1)
+    }
+
+    /// The cells from `column` on as one, for text that may have the separator in it.
+    pub(super) fn rest(&self, column: usize) -> Vec<u8> {
+        self.cells.get(column..self.filled()).unwrap_or_default().join(&self.separator)
+    }
+
     pub(super) fn position(&self, column: usize) -> Result<u64, &'static str> {
         position(self.text(column), self.separator == b';')
     }

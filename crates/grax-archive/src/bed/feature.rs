@@ -14,7 +14,7 @@ pub struct Feature<'a> {
     pub name: &'a [u8],
     /// The sixth column, where `-` is the reverse strand.
     pub strand: &'a [u8],
-    /// How many columns the line has.
+    /// How many columns the line has, without empty ones at its end.
     pub columns: usize,
     /// The count, the sizes and the starts of its blocks.
     pub(super) blocks: [&'a [u8]; 3],

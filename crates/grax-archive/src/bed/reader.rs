@@ -53,7 +53,7 @@ impl<'a> BedReader<'a> {
             place,
             name: text("name", 3),
             strand: text("strand", 5),
-            columns: cells.cells.len() - header.skipped,
+            columns: cells.filled().saturating_sub(header.skipped),
             blocks: [text("blockcount", 9), text("blocksizes", 10), text("blockstarts", 11)],
         }))
     }
@@ -90,7 +90,7 @@ impl<'a> BedReader<'a> {
 }
 
 /// Whether `line` is a remark, a spreadsheet's empty row, or the `sep=;` that Excel reads.
-fn is_filler(line: &[u8]) -> bool {
+pub(super) fn is_filler(line: &[u8]) -> bool {
     let start = line.iter().position(|byte| !b"\",; \t".contains(byte)).unwrap_or(line.len());
     is_remark(&line[start..]) || line[start..].starts_with(b"sep=")
 }

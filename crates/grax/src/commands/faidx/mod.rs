@@ -1,6 +1,7 @@
 //! `grax faidx`.
 
-mod bed;
+mod all;
+mod features;
 mod printer;
 mod sink;
 
@@ -12,10 +13,11 @@ use std::{slice, thread};
 use anyhow::{Result, ensure};
 use grax_archive::Queue;
 
-use self::bed::{BedFiles, Bedtools};
+use self::features::{Bedtools, Features};
 use self::printer::{Printer, Wrap};
 use self::sink::Sink;
 use crate::args::UsageError;
+use crate::in_args::InArgs;
 use crate::index_file::IndexArgs;
 use crate::input::{self, is_dash};
 use crate::report::{note, warn};
@@ -27,15 +29,21 @@ use crate::report::{note, warn};
     infer_long_args = true,
     // `--n` was short for this before there was a `--name`.
     mut_arg("no_verify", |arg| arg.alias("n")),
+    // The same goes for `--i` and `--in-list`.
+    mut_arg("within", |arg| arg.alias("i")),
+    group = clap::ArgGroup::new("features").args(["bed", "gff"]).multiple(true),
     after_help = "\
 Examples:
   grax faidx genomes.grax chr1:1,000-2,000 chr2
   grax faidx genomes.grax -r regions.txt -o regions.fa
   grax faidx genomes.grax --bed genes.bed -i --mark-strand sign
   grax faidx genomes.grax --in S7 --bed genes.bed --stranded --name
+  grax faidx genomes.grax --in S7 --gff S7.gff3 --feature CDS --split --stranded --name
+  grax faidx genomes.grax chr1:1,000-2,000 --each --label
+  grax faidx genomes.grax --all --in S7 -o S7.fa.gz --write-index
 
 A region counts from 1 and includes its end. Where several records share a name, NAME#2 is the
-second of them and NAME@FILE the one in that input file."
+second of them and NAME@FILE or SAMPLE#NAME the one in that input file."
 )]
 pub(crate) struct Args {
     #[command(flatten)]
@@ -49,9 +57,26 @@ pub(crate) struct Args {
     /// Read regions from a BED file, which counts from 0 and excludes the end
     #[arg(long, value_name = "FILE")]
     bed: Vec<PathBuf>,
-    /// Look names up in this input file only, given by its path, the end of that, or its stem
-    #[arg(long = "in", value_name = "FILE")]
-    sample: Vec<OsString>,
+    /// Read regions from a GFF3 or GTF file
+    #[arg(long, value_name = "FILE")]
+    gff: Vec<PathBuf>,
+    /// Only its features of this type, such as gene; may be repeated
+    #[arg(long, value_name = "TYPE", requires = "gff", value_delimiter = ',')]
+    feature: Vec<String>,
+    /// Print every record of FASTA
+    #[arg(long, conflicts_with_all = ["regions", "region_file", "features", "each"])]
+    all: bool,
+    /// Print each region from every file that has its record
+    #[arg(long)]
+    each: bool,
+    /// Start each header with SAMPLE#, from the name of the record's file
+    #[arg(long)]
+    label: bool,
+    /// Give a whole record its whole header line
+    #[arg(long)]
+    full_header: bool,
+    #[command(flatten)]
+    within: InArgs,
     /// Write to FILE, as BGZF if it ends in .gz, .bgz or .bgzf
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
@@ -59,7 +84,8 @@ pub(crate) struct Args {
     #[arg(long, conflicts_with = "tab")]
     write_index: bool,
     /// The bases on a line: a number, 0 for all, or `input` for as in the input [default: 60]
-    #[arg(short = 'n', long, value_name = "N", allow_negative_numbers = true)]
+    // `--l` was short for this before there was a `--label`.
+    #[arg(short = 'n', long, alias = "l", value_name = "N", allow_negative_numbers = true)]
     length: Option<String>,
     /// Print the other strand
     #[arg(short = 'i', long)]
@@ -93,17 +119,21 @@ fn strand_marks(kind: &str) -> Result<[String; 2], &'static str> {
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
-        let inputs = [slice::from_ref(&self.index.index), &self.region_file, &self.bed].concat();
+        let lists = [&self.region_file[..], &self.bed, &self.gff].concat();
+        let inputs = [slice::from_ref(&self.index.index), &lists, self.within.lists()].concat();
         let dashes = inputs.iter().filter(|path| is_dash(path)).count();
         ensure!(dashes < 2, UsageError("standard input can be read only once"));
-        ensure!(self.sample.len() < 2, UsageError("give --in once, or write NAME@FILE"));
         let out = Sink::open(&self.output, self.write_index, &inputs)?;
         let file = self.index.open_archive()?;
-        let only = self.sample.first().map(|name| file.input(name)).transpose()?;
-        if inputs.len() == 1 && self.regions.is_empty() {
+        let chosen = self.within.files(&file)?;
+        if lists.is_empty() && self.regions.is_empty() && !self.all {
             note("grax: no region was given; `grax list` shows what a .fai file would");
             return Ok(());
         }
+        let files = match &chosen {
+            None if self.all || self.each => file.check(file.archive.files().collect())?,
+            chosen => chosen.clone().unwrap_or_default(),
+        };
         let wrap = match self.length.as_deref() {
             _ if self.bedtools.tab => Wrap::NEVER,
             None if self.bedtools.is_asked() => Wrap::NEVER,
@@ -114,10 +144,12 @@ impl Args {
         thread::scope(|scope| {
             let mut printer = Printer {
                 file: &file,
-                sample: only
-                    .as_ref()
-                    .map_or(file.archive.whole(), |only| file.archive.sample(only)),
-                only,
+                sample: chosen.map_or(file.archive.whole(), |only| file.archive.samples(&only)),
+                files: &files,
+                is_chosen: self.within.is_given(),
+                each: self.each,
+                label: self.label,
+                full_header: self.full_header,
                 queue: Queue::new(&file.archive, scope),
                 out,
                 wrap,
@@ -133,11 +165,15 @@ impl Args {
     }
 
     fn print(&self, printer: &mut Printer) -> Result<()> {
+        if self.all {
+            return printer.all(self.write_index);
+        }
         self.region_file.iter().try_for_each(|path| printer.region_file(path))?;
-        let mut beds = BedFiles::new(printer, self.bedtools);
-        self.bed.iter().try_for_each(|path| beds.print(path))?;
+        let mut features = Features::new(printer, self.bedtools);
+        self.bed.iter().try_for_each(|path| features.print_bed(path))?;
+        self.gff.iter().try_for_each(|path| features.print_gff(path, &self.feature))?;
         let mut regions = self.regions.iter().map(input::bytes_of);
-        regions.try_for_each(|text| printer.print(text, printer.sample.region(text), None))
+        regions.try_for_each(|text| printer.print_text(text, printer.sample.region(text), None))
     }
 }
 

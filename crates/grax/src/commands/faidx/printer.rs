@@ -6,7 +6,9 @@ use std::path::Path;
 use std::slice;
 
 use anyhow::{Result, ensure};
-use grax_archive::{Cut, Error, Escaped, InputFile, LineLengths, Queue, Region, Sample, Style};
+use grax_archive::{
+    Cut, Error, Escaped, InputFile, LineLengths, Queue, Record, Region, Sample, Style,
+};
 use grax_input::Lines;
 
 use super::sink::Sink;
@@ -28,9 +30,14 @@ impl Wrap {
 
 pub(super) struct Printer<'s, 'a> {
     pub(super) file: &'a ArchiveFile,
-    /// Where names are looked up, and the input file that this is, if it is only one.
+    /// Where names are looked up.
     pub(super) sample: Sample<'a>,
-    pub(super) only: Option<InputFile>,
+    /// The files of that, if they were chosen or are gone through.
+    pub(super) files: &'a [InputFile],
+    pub(super) is_chosen: bool,
+    pub(super) each: bool,
+    pub(super) label: bool,
+    pub(super) full_header: bool,
     pub(super) queue: Queue<'s, 'a>,
     pub(super) out: Sink,
     pub(super) wrap: Wrap,
@@ -44,7 +51,7 @@ impl Printer<'_, '_> {
         let mut lines = Lines::open(path)?;
         while self.advance(&mut lines)? {
             if let Some((title, region)) = self.sample.listed_region(lines.line()) {
-                self.print(title, region, Some(&lines))?;
+                self.print_text(title, region, Some(&lines))?;
             }
         }
         Ok(())
@@ -77,6 +84,52 @@ impl Printer<'_, '_> {
         [&b">"[..]].iter().chain(parts).chain([&&b"\n"[..]]).try_for_each(|part| self.text(part))
     }
 
+    /// Prints the region that `text` means, or with `--each` the regions.
+    pub(super) fn print_text(
+        &mut self,
+        text: &[u8],
+        region: Result<Region, Error>,
+        source: Option<&Lines>,
+    ) -> Result<()> {
+        self.for_each(
+            region,
+            |sample| sample.region(text),
+            source,
+            |printer, region| printer.print(text, region, source),
+        )
+    }
+
+    /// Gives `print` the `region` among all names, or with `--each` what `find` gives in each file.
+    pub(super) fn for_each(
+        &mut self,
+        region: Result<Region, Error>,
+        find: impl Fn(&Sample) -> Result<Region, Error>,
+        source: Option<&Lines>,
+        mut print: impl FnMut(&mut Self, Result<Region, Error>) -> Result<()>,
+    ) -> Result<()> {
+        if !self.each || matches!(region, Err(Error::UnknownRecord(_) | Error::Region { .. })) {
+            return print(self, region);
+        }
+        let (mut found, mut others, mut name) = (Vec::new(), Vec::new(), Vec::new());
+        for file in self.files {
+            match find(&self.file.archive.sample(file)) {
+                Err(Error::UnknownRecord(_)) if file.is_raw() => {}
+                Err(Error::UnknownRecord(unknown)) => {
+                    others.push(Escaped(&file.name).to_string());
+                    name = unknown;
+                }
+                region => found.push(region),
+            }
+        }
+        if found.is_empty() {
+            return print(self, region);
+        } else if !others.is_empty() {
+            let (place, name) = (place(source), Escaped(&name));
+            warn(format_args!("{place}no record is named `{name}` in {}", others.join(", ")));
+        }
+        found.into_iter().try_for_each(|region| print(self, region))
+    }
+
     /// Like samtools, this prints the header even of a region that was not found.
     pub(super) fn print(
         &mut self,
@@ -84,16 +137,49 @@ impl Printer<'_, '_> {
         region: Result<Region, Error>,
         source: Option<&Lines>,
     ) -> Result<()> {
-        self.header(&[title, self.mark.as_bytes()])?;
-        match region {
-            Ok(region) => {
-                if let Some(fault) = shortfall(&region) {
-                    warn(format_args!("{}{}: {fault}", place(source), Escaped(title)));
-                }
-                self.bases(slice::from_ref(&region), self.reverse_complement)
+        let region = match region {
+            Ok(region) => region,
+            Err(error) => {
+                self.header(&[title, self.mark.as_bytes()])?;
+                return self.miss(error, source);
             }
-            Err(error) => self.miss(error, source),
+        };
+        let (record, mark) = (&region.record, self.mark.as_bytes());
+        let range = (self.label || self.full_header)
+            .then(|| if title == record.name { &[][..] } else { self.sample.range_in(title) });
+        match range {
+            Some([]) if self.full_header => {
+                self.whole_header(record, &self.file.check(self.file.archive.header(record))?)?;
+            }
+            // What picked the record among its namesakes might pick another after the label.
+            Some(range) if self.label => {
+                self.header(&[&self.label_of(record)?, &record.name, range, mark])?;
+            }
+            _ => self.header(&[title, mark])?,
         }
+        if let Some(fault) = shortfall(&region) {
+            let label = self.label_of(record)?;
+            warn(format_args!("{}{}{}: {fault}", place(source), Escaped(&label), Escaped(title)));
+        }
+        self.bases(slice::from_ref(&region), self.reverse_complement)
+    }
+
+    /// Prints a record's header `line`, with the label before its name and the mark after that.
+    pub(super) fn whole_header(&mut self, record: &Record, line: &[u8]) -> Result<()> {
+        let line = if self.label { line.trim_ascii_start() } else { line };
+        let end = line.len() - line.trim_ascii_start().len() + record.name.len();
+        let (name, description) = line.split_at(end.min(line.len()));
+        self.header(&[&self.label_of(record)?, name, self.mark.as_bytes(), description])
+    }
+
+    /// `SAMPLE#` with `--label`, and else nothing.
+    pub(super) fn label_of(&self, record: &Record) -> Result<Vec<u8>> {
+        if !self.label {
+            return Ok(Vec::new());
+        }
+        let archive = &self.file.archive;
+        let label = archive.file_of(record).and_then(|file| archive.label(&file));
+        Ok([self.file.check(label)?, b"#"].concat())
     }
 
     /// Writes parts of one record as one sequence.
@@ -128,12 +214,19 @@ impl Printer<'_, '_> {
     }
 
     pub(super) fn explain(&self, error: Error, source: Option<&Lines>) -> String {
-        let cause = match (&error, &self.only) {
+        let cause = match (&error, self.files) {
             (Error::NoFeature, _) if !self.continues => format!("{error}; -c goes on"),
             (Error::NoFeature | Error::NotBed(_) | Error::Bed(_), _) => error.to_string(),
-            (Error::UnknownRecord(_), Some(only)) if !only.is_raw() => {
-                let (index, only) = (&self.file.name, Escaped(&only.name));
-                format!("{index}: {error} in {only}; `grax list --in` shows the names")
+            (Error::UnknownRecord(_), [first, more @ ..]) if self.is_chosen && !first.is_raw() => {
+                let (index, first) = (&self.file.name, Escaped(&first.name));
+                let more = match more.len() as u64 {
+                    0 => String::new(),
+                    more => format!(" or {}", count(more, "other file")),
+                };
+                format!("{index}: {error} in {first}{more}; `grax list --in` shows the names")
+            }
+            (Error::RepeatedName { .. }, _) if !self.each && self.file.archive.file_count() > 1 => {
+                format!("{}; --each prints that of every file", self.file.explain(error))
             }
             _ => self.file.explain(error).to_string(),
         };
@@ -141,7 +234,7 @@ impl Printer<'_, '_> {
     }
 }
 
-fn place(source: Option<&Lines>) -> String {
+pub(super) fn place(source: Option<&Lines>) -> String {
     source.map(|lines| lines.place() + ": ").unwrap_or_default()
 }
 

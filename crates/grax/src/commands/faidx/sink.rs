@@ -56,6 +56,7 @@ impl Sink {
     pub(super) fn name(&mut self, parts: &[&[u8]]) {
         if self.fai.is_some() {
             let text = parts.iter().copied().flatten().copied();
+            let text = text.skip_while(u8::is_ascii_whitespace);
             self.name = text.take_while(|byte| !byte.is_ascii_whitespace()).collect();
         }
     }
