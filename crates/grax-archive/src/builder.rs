@@ -88,16 +88,29 @@ impl Builder {
         file: Option<File>,
     ) -> Result<Self, Error> {
         let index = archive.index();
+        Self::check_source(archive, options)?;
+        // This checks the whole file, so that no damage to the tables gets a new checksum.
+        let writer = Writer::extending(index, options, file).map_err(Error::Index)?;
+        Ok(Self::of(writer, Parts::of(archive)?))
+    }
+
+    /// Fails if an archive that is made of the files of `archive` would lose anything else of it.
+    pub fn check_source(archive: &Archive, options: &BuildOptions) -> Result<(), Error> {
+        let index = archive.index();
         index.section(kind::RECORDS).ok_or(Error::NotExtensible)?;
         let is_kept = |kind: &u32| {
             kind::KNOWN.contains(kind) || options.sections.iter().any(|s| s.0 == *kind)
         };
-        if let Some(kind) = index.section_kinds().find(|kind| !is_kept(kind)) {
-            return Err(Error::UnknownSection(kind));
-        }
-        // This checks the whole file, so that no damage to the tables gets a new checksum.
-        let writer = Writer::extending(index, options, file).map_err(Error::Index)?;
-        Ok(Self::of(writer, Parts::of(archive)?))
+        let lost = index.section_kinds().find(|kind| !is_kept(kind));
+        lost.map_or(Ok(()), |kind| Err(Error::UnknownSection(kind)))
+    }
+
+    /// Replaces all origins, folders and links so far. `origins` are those of the files in order.
+    pub fn reset_tree(&mut self, origins: impl IntoIterator<Item = Option<Origin>>) {
+        let (tree, count) = (&mut self.parts.tree, self.parts.files.len());
+        (tree.origins, tree.folders, tree.links) = Default::default();
+        let origins = (0..count).zip(origins).filter_map(|(file, origin)| Some((file, origin?)));
+        origins.for_each(|(file, origin)| tree.set_origin(file, origin));
     }
 
     fn of(writer: Writer, parts: Parts) -> Self {

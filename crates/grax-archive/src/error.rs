@@ -34,10 +34,12 @@ pub enum Error {
     #[error("an earlier input failed, so the archive would be incomplete")]
     Incomplete,
     /// An index that was not built from inputs cannot be given more.
-    #[error("this is the index of a grammar, to which no input can be added")]
+    #[error(
+        "this is the index of a grammar, to which no input can be added, and which has none to take"
+    )]
     NotExtensible,
     /// The archive has a section of this kind, which a longer one would lose.
-    #[error("nothing can be added, as its section of kind {0} is unknown and would be lost")]
+    #[error("it cannot be changed, as its section of kind {0} is unknown and would be lost")]
     UnknownSection(u32),
     /// No record has this name.
     #[error("no record is named `{}`", Escaped(.0))]

@@ -1,8 +1,15 @@
 //! Reading many files in one pass, where damage to one must not cost the others.
 
+use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
+use std::path::Path;
 
-use crate::{Archive, Error, InputFile};
+use layered_index::{Index, Source};
+
+use crate::{Archive, Error, FileReader, InputFile, NodeKind, PathFault, PathTree};
+
+/// Where the header has the size of the file.
+const SIZE_FIELD: u64 = 24;
 
 /// What [`Archive::read_each`] tells of a file: `Start`, any `Bytes`, and then `End` or `Damaged`.
 #[derive(Debug)]
@@ -31,6 +38,34 @@ impl Error {
 }
 
 impl Archive {
+    /// Opens a file that may be damaged or cut short, to read those of its files that are whole.
+    ///
+    /// Each page is checked when it is read, so no answer is wrong. The names and tables at the
+    /// front of the file must be whole, and so must all of a flat one.
+    pub fn open_damaged(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let first = match Index::open_lazy(&path).map_err(Error::from) {
+            Err(error) if error.is_damage() && path.as_ref().is_file() => error,
+            opened => return Self::new(opened?),
+        };
+        let padded = || {
+            let (file, mut word) = (File::open(path)?, [0; 8]);
+            file.read_at(SIZE_FIELD, &mut word)?;
+            let (found, size) = (file.size()?, u64::from_le_bytes(word));
+            Index::from_source(Padded { file, found, size })
+        };
+        Self::new(padded().or(Err(first))?)
+    }
+
+    /// Whether nothing is lost by a fault of `tree`, as the file that it hides equals the one that
+    /// it shows. That is so for a log that was stored before and after it was compressed.
+    pub fn is_harmless(&self, tree: &PathTree, fault: &PathFault) -> Result<bool, Error> {
+        let PathFault::Collision { node, hidden: Some(hidden), .. } = fault else {
+            return Ok(false);
+        };
+        let NodeKind::File(shown) = tree.node(*node).kind else { return Ok(false) };
+        Ok(hidden.size == shown.size && self.has_content(hidden, FileReader::new(self, shown))?)
+    }
+
     /// Hands each of `files` to `take` in pieces, with its place in that list, until `take` fails.
     ///
     /// Neighbours share the work of decoding. A file is damaged only if it cannot be read alone.
@@ -94,6 +129,26 @@ impl Archive {
             Ok::<_, Error>(())
         })?;
         Ok(damaged)
+    }
+}
+
+/// A file with the size that its header gives. What it lacks reads as zeros, which fail any check.
+struct Padded {
+    file: File,
+    found: u64,
+    size: u64,
+}
+
+impl Source for Padded {
+    fn size(&self) -> io::Result<u64> {
+        Ok(self.size)
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+        let count = self.found.saturating_sub(offset).min(buffer.len() as u64);
+        let (there, lacking) = buffer.split_at_mut(count as usize);
+        lacking.fill(0);
+        self.file.read_at(offset, there)
     }
 }
 

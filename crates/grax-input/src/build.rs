@@ -1,21 +1,16 @@
-//! The whole of a build, of a new archive or of a longer one.
+//! The ways to write an archive. An `Order` carries each of them out.
 
-use std::fs::File;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
 
-use grax_archive::{Archive, Builder};
-use grax_write::{Draft, is_dash};
-use layered_index::{BuildOptions, Index, LEAST_BUILD_MEMORY, Target};
+use grax_archive::Archive;
+use layered_index::Index;
 
 use crate::error::Error;
-use crate::job::{self, Job, Progress, Stage};
-use crate::lock::Lock;
+use crate::job::Progress;
 use crate::options::Options;
-use crate::overlap::open_index_output;
+use crate::rewrite::{Change, Order};
 use crate::warning::Warning;
-use crate::{collect, walk};
 
 /// A finished build.
 #[derive(Debug)]
@@ -27,6 +22,25 @@ pub struct Built {
     pub input_bytes: u64,
     /// The number of inputs that were decompressed, and so come back as their content.
     pub decompressed: u64,
+    /// The inputs that were left out as unreadable, vanished, or shrank while they were read. Each
+    /// was named in a [`Warning::Lost`].
+    pub lost: u64,
+    /// The inputs that an update found in the archive already.
+    pub unchanged: u64,
+    /// The files of an earlier archive that were removed or replaced.
+    pub removed: u64,
+    /// The files of an earlier archive that were left out as damaged.
+    pub damaged: u64,
+}
+
+/// An archive to [`repack`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Earlier {
+    /// The one in this file.
+    Path(PathBuf),
+    /// One from elsewhere, and what messages call it.
+    Open(Box<Index>, String),
 }
 
 /// Builds the archive of `inputs`, which are files and folders, and writes it to `output`.
@@ -43,16 +57,16 @@ pub fn build(
     on_warning: impl FnMut(Warning),
     on_progress: impl FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Built, Error> {
-    Order::new(inputs, output.as_ref(), options, false).run(on_warning, on_progress)
+    Order::new(Change::Build, paths(inputs)?, output.as_ref(), options).run(on_warning, on_progress)
 }
 
 /// Replaces the archive at `index`, of any format, with one that also has `inputs`.
 ///
 /// That is the archive that one [`build`] of all inputs gives, with the options that `index` was
 /// built with. Of `options.index`, only a memory limit, a budget and sections take their place.
-/// What it holds is copied, and not compressed again.
+/// What it holds is copied, and not compressed again, unless [`Options::update`] replaces a file.
 ///
-/// It waits for any other `add` to the same file. The callbacks are those of [`build`]. After any
+/// It waits for any other change to the same file. The callbacks are those of [`build`]. After any
 /// error the archive is as it was, and a program that is reading it is never disturbed.
 pub fn add(
     index: impl AsRef<Path>,
@@ -61,97 +75,43 @@ pub fn add(
     on_warning: impl FnMut(Warning),
     on_progress: impl FnMut(Progress) -> ControlFlow<()>,
 ) -> Result<Built, Error> {
-    if is_dash(index.as_ref()) {
-        return Err(Error::AddToStream);
-    }
-    Order::new(inputs, index.as_ref(), options, true).run(on_warning, on_progress)
+    Order::new(Change::Add, paths(inputs)?, index.as_ref(), options).run(on_warning, on_progress)
 }
 
-struct Order {
-    inputs: Vec<PathBuf>,
-    output: PathBuf,
-    options: Options,
-    extends: bool,
+/// Replaces the archive at `index` with one that lacks what `names` stand for, in all its versions.
+///
+/// The names are those of [`Selector`](grax_archive::Selector). The rest is compressed again, so that
+/// no trace of the removed content stays. All else is as for [`add`].
+pub fn remove(
+    index: impl AsRef<Path>,
+    names: &[impl AsRef<[u8]>],
+    options: &Options,
+    on_warning: impl FnMut(Warning),
+    on_progress: impl FnMut(Progress) -> ControlFlow<()>,
+) -> Result<Built, Error> {
+    let change = Change::Remove(names.iter().map(|name| name.as_ref().into()).collect());
+    Order::new(change, Vec::new(), index.as_ref(), options).run(on_warning, on_progress)
 }
 
-/// The work makes the draft, but the caller ends it, as it does not wait for cancelled work.
-type SharedDraft = Mutex<Option<Draft>>;
+/// Writes one archive with the files of all `indexes`, or only those that `names` stand for.
+///
+/// Each name must fit in one of them at least. The result has the options of the first, as for
+/// [`add`], and `output` may be one of them. All else is as for [`build`].
+pub fn repack(
+    indexes: &[Earlier],
+    names: &[impl AsRef<[u8]>],
+    output: impl AsRef<Path>,
+    options: &Options,
+    on_warning: impl FnMut(Warning),
+    on_progress: impl FnMut(Progress) -> ControlFlow<()>,
+) -> Result<Built, Error> {
+    let names = names.iter().map(|name| name.as_ref().into()).collect();
+    indexes.first().ok_or(Error::NoInput)?;
+    let change = Change::Repack { indexes: indexes.into(), names };
+    Order::new(change, Vec::new(), output.as_ref(), options).run(on_warning, on_progress)
+}
 
-impl Order {
-    fn new(inputs: &[impl AsRef<Path>], output: &Path, options: &Options, extends: bool) -> Self {
-        let inputs = Vec::from_iter(inputs.iter().map(|input| input.as_ref().to_owned()));
-        Self { inputs, output: output.into(), options: options.clone(), extends }
-    }
-
-    fn run(
-        self,
-        on_warning: impl FnMut(Warning),
-        on_progress: impl FnMut(Progress) -> ControlFlow<()>,
-    ) -> Result<Built, Error> {
-        if let Some(memory) = self.options.index.memory.filter(|&bytes| bytes < LEAST_BUILD_MEMORY)
-        {
-            return Err(Error::TooLittleMemory(memory));
-        }
-        let (threads, draft) = (self.options.threads, Arc::new(SharedDraft::default()));
-        let theirs = draft.clone();
-        let done = job::run(threads, move |job| self.work(&theirs, job), on_warning, on_progress);
-        let draft = draft.lock().unwrap_or_else(PoisonError::into_inner).take();
-        let (built, lock) = done.map_err(|error| error.with_real_cause(draft.as_ref()))?;
-        lock.iter().try_for_each(Lock::check)?;
-        draft.expect("finished work has a draft").commit().map_err(Error::Write)?;
-        Ok(built)
-    }
-
-    fn work(mut self, shared: &SharedDraft, job: &Job) -> Result<(Built, Option<Lock>), Error> {
-        let lock = self.extends.then(|| Lock::take(&self.output, job)).transpose()?;
-        let earlier = self.extends.then(|| self.open_earlier()).transpose()?;
-        let options = &self.options;
-        job.watch_memory(options.memory());
-        let (entries, tree) = walk::files_under(&self.inputs, options, &self.output, job)?;
-        let files = entries.iter().map(|entry| &entry.path);
-        let draft = Draft::new(open_index_output(&self.output, files, options.force)?);
-        let draft = draft.map_err(Error::Write)?;
-        let file = draft.file().map_err(Error::Write)?;
-        *shared.lock().unwrap_or_else(PoisonError::into_inner) = Some(draft);
-
-        let mut builder = self.start(earlier, file, job)?;
-        let decompressed = collect::read(&mut builder, &entries, options, job)?;
-        tree.store(&mut builder)?;
-        let input_bytes = builder.input_bytes();
-        let archive = collect::index(builder, &entries, options, job)?;
-        Ok((Built { archive, input_bytes, decompressed }, lock))
-    }
-
-    /// Opens the archive that is to be extended, and takes on its options.
-    fn open_earlier(&mut self) -> Result<Archive, Error> {
-        // Extending it checks every byte.
-        let index = Index::open_unverified(&self.output).map_err(|cause| match cause {
-            layered_index::Error::Io(cause) => Error::reading(&self.output)(cause),
-            cause => self.refusal(cause.into()),
-        })?;
-        let BuildOptions { target, memory, sections, .. } = std::mem::take(&mut self.options.index);
-        let mut options = index.build_options();
-        (options.memory, options.sections) = (memory.or(options.memory), sections);
-        if let Target::Budget(_) = target {
-            options.target = target;
-        }
-        self.options.index = options;
-        let index = index.with_memory_limit(self.options.memory() / 8);
-        Archive::new(index).map_err(|cause| self.refusal(cause))
-    }
-
-    fn start(&self, earlier: Option<Archive>, file: File, job: &Job) -> Result<Builder, Error> {
-        let builder = match earlier {
-            None => Builder::with_options(&self.options.index, Some(file)),
-            Some(archive) => {
-                job.progress().stage = Stage::Reopening;
-                Builder::extending(&archive, &self.options.index, Some(file))
-            }
-        };
-        builder.map_err(|cause| self.refusal(cause))
-    }
-
-    fn refusal(&self, cause: grax_archive::Error) -> Error {
-        Error::Archive { path: self.output.clone(), cause }
-    }
+fn paths(given: &[impl AsRef<Path>]) -> Result<Vec<PathBuf>, Error> {
+    let paths = Vec::from_iter(given.iter().map(|path| path.as_ref().to_owned()));
+    if paths.is_empty() { Err(Error::NoInput) } else { Ok(paths) }
 }

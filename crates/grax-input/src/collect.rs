@@ -2,44 +2,57 @@
 
 use std::mem::discriminant;
 
-use grax_archive::{Archive, Builder, Unread};
+use grax_archive::{Archive, Builder, Format, Unread};
 
 use crate::error::Error;
 use crate::feed::Feed;
 use crate::job::{Job, Stage};
-use crate::name::{bytes_of, name};
+use crate::name::name;
 use crate::options::Options;
+use crate::source::Opener;
 use crate::walk::Entry;
 use crate::warning::Warning;
 
 /// The most warnings of a kind that thousands of inputs could have in common.
 const SHOWN: usize = 5;
 
-/// Feeds each file to the builder, in order. Returns how many were decompressed.
-pub(crate) fn read(
+/// What became of the entries.
+#[derive(Default)]
+pub(crate) struct Collected<'a> {
+    pub(crate) bytes: u64,
+    pub(crate) decompressed: Vec<&'a Entry>,
+    /// Each with its size.
+    pub(crate) fasta: Vec<(&'a Entry, u64)>,
+    pub(crate) left_out: Vec<&'a Entry>,
+}
+
+/// Feeds each file to the builder, in order.
+pub(crate) fn read<'a>(
     builder: &mut Builder,
-    entries: &[Entry],
-    options: &Options,
-    job: &Job,
-) -> Result<u64, Error> {
-    job.progress().total = entries.iter().map(|entry| entry.size).sum();
-    job.progress().stage = Stage::Reading;
-    let mut unread = UnreadFiles::default();
-    let mut decompressed = 0;
-    let mut feed = Feed::start(entries, options.format, options.memory() / 32, job)?;
+    entries: &'a [Entry],
+    opener: &Opener,
+) -> Result<Collected<'a>, Error> {
+    let (mut unread, mut collected) = (UnreadFiles::default(), Collected::default());
+    let (mut feed, job) = (Feed::start(entries, opener.clone())?, &opener.job);
     for (number, entry) in entries.iter().enumerate() {
         let (source, bytes) = feed.next(number, entry)?;
         source.warning.into_iter().for_each(|warning| job.warn(warning));
-        let Some(format) = source.format else { continue };
-        let path = || entry.path.clone();
-        match builder.add_file(bytes_of(&entry.path), format, bytes) {
+        let Some(format) = source.format else {
+            collected.left_out.push(entry);
+            continue;
+        };
+        let (path, before) = (|| entry.path.clone(), builder.input_bytes());
+        match builder.add_file(&entry.name, format, bytes) {
             Ok(()) => {}
             Err(grax_archive::Error::Io(cause)) => return Err(Error::Read { path: path(), cause }),
             Err(cause @ grax_archive::Error::Index(_)) => return Err(cannot_index(entries, cause)),
             Err(cause) => return Err(Error::Content { path: path(), cause }),
         }
         builder.set_origin(source.origin);
-        decompressed += u64::from(source.origin.decompressions > 0);
+        let size = builder.input_bytes() - before;
+        collected.bytes += size;
+        collected.decompressed.extend((source.origin.decompressions > 0).then_some(entry));
+        collected.fasta.extend((format == Format::Fasta).then_some((entry, size)));
         if let Some(oddity) = builder.oddity() {
             job.warn(Warning::Fasta { path: path(), oddity: oddity.clone() });
         }
@@ -48,7 +61,7 @@ pub(crate) fn read(
         }
     }
     unread.warn(job);
-    Ok(decompressed)
+    Ok(collected)
 }
 
 /// Indexes what the builder has read from `entries`.
@@ -84,6 +97,7 @@ pub(crate) fn index(
 
 fn cannot_index(entries: &[Entry], cause: grax_archive::Error) -> Error {
     match entries {
+        [] => Error::Index { inputs: "the files that are kept".into(), cause },
         [entry] => Error::Index { inputs: name(&entry.path), cause },
         _ => Error::Index { inputs: format!("{} inputs", entries.len()), cause },
     }
@@ -107,7 +121,7 @@ impl<'a> UnreadFiles<'a> {
         let is_alike = |other: &Unread| discriminant(other) == discriminant(&content);
         let alike = self.groups.iter_mut().filter(|(_, other, _)| is_alike(other));
         match alike.enumerate().last() {
-            Some((at, (first, _, more))) if first.origin == entry.origin || at + 1 == SHOWN => {
+            Some((at, (first, _, more))) if first.given == entry.given || at + 1 == SHOWN => {
                 *more += 1;
             }
             _ => self.groups.push((entry, content, 0)),

@@ -50,19 +50,19 @@ pub enum Error {
         /// What went wrong.
         cause: grax_archive::Error,
     },
-    /// The archive cannot be started or added to.
-    #[error("{}: {cause}", output_name(.path))]
+    /// The archive cannot be started, read or changed.
+    #[error("{}: {cause}{}", output_name(.path), archive_remedy(.cause))]
     Archive {
         /// The archive.
         path: PathBuf,
         /// What is wrong with it.
         cause: grax_archive::Error,
     },
-    /// Another program replaced the archive while inputs were being added to it.
-    #[error("{}: this file was replaced meanwhile, so nothing was added; add again", name(.0))]
+    /// Another program replaced the archive while it was being changed.
+    #[error("{}: this file was replaced meanwhile, so it is left alone; try again", name(.0))]
     Replaced(PathBuf),
-    /// The archive to add to is `-`.
-    #[error("only an index in a file can be added to")]
+    /// The archive to change is `-`.
+    #[error("only an index in a file can be added to or changed")]
     AddToStream,
     /// The memory limit is this many bytes, with which no build works.
     #[error("--memory is {0} bytes, and a build needs at least {least}M", least = LEAST_BUILD_MEMORY >> 20)]
@@ -107,6 +107,9 @@ pub enum Error {
         /// What is wrong with it.
         cause: String,
     },
+    /// `SOURCE_DATE_EPOCH` has this value.
+    #[error("SOURCE_DATE_EPOCH is `{0}`, and must be a number of seconds since 1970")]
+    Epoch(String),
     /// The system has no more threads to give.
     #[error("cannot start the threads: {0}; try a smaller --threads")]
     Threads(String),
@@ -119,7 +122,11 @@ impl Error {
     /// The failed read or write behind this error, if there is one.
     pub fn io_error(&self) -> Option<&io::Error> {
         match self {
-            Self::Read { cause, .. } | Self::Line { cause, .. } | Self::Write(cause) => Some(cause),
+            Self::Read { cause, .. } => match cause.get_ref().and_then(|e| e.downcast_ref()) {
+                Some(Unreadable(cause)) => Some(cause),
+                None => Some(cause),
+            },
+            Self::Line { cause, .. } | Self::Write(cause) => Some(cause),
             Self::OutOfMemory(error) => error.io_error(),
             _ => None,
         }
@@ -161,9 +168,30 @@ impl Error {
     pub(crate) fn reading(path: &Path) -> impl Fn(io::Error) -> Self {
         |cause| Self::Read { path: path.to_owned(), cause }
     }
+
+    /// The same for something in a folder, with the remedy.
+    pub(crate) fn unreadable(path: &Path, cause: io::Error) -> Self {
+        Self::reading(path)(io::Error::new(cause.kind(), Unreadable(cause)))
+    }
+
+    pub(crate) fn of_archive(path: &Path) -> impl Fn(grax_archive::Error) -> Self {
+        |cause| Self::Archive { path: path.to_owned(), cause }
+    }
 }
+
+#[derive(Debug, thiserror::Error)]
+#[error("{0}; --skip-unreadable leaves it out")]
+struct Unreadable(io::Error);
 
 fn remedy(cause: &grax_archive::Error) -> String {
     use grax_archive::Error::{NameTooLong, NotFasta};
     if matches!(cause, NotFasta(_) | NameTooLong(_)) { format!("; {USE_RAW}") } else { "".into() }
+}
+
+fn archive_remedy(cause: &grax_archive::Error) -> &'static str {
+    match cause {
+        grax_archive::Error::UnknownFile(_) => "; `grax list --files` shows the names",
+        _ if cause.is_damage() => "; `grax repack --keep-going` saves what can be read",
+        _ => "",
+    }
 }

@@ -4,9 +4,7 @@ use std::io::{self, BufRead, BufReader};
 
 use crate::ahead::{LEAST_LEAD, PIECE_BYTES, ReadAhead, Stream};
 use crate::error::Error;
-use crate::job::Job;
-use crate::options::InputFormat;
-use crate::source::{self, Source};
+use crate::source::{Opener, Source};
 use crate::walk::Entry;
 
 /// Compressing cannot keep up with more.
@@ -19,34 +17,21 @@ pub(crate) struct Feed {
     own: Box<dyn BufRead>,
 }
 
-#[derive(Clone)]
-struct Opener {
-    format: InputFormat,
-    job: Job,
-    /// The most bytes that a lane decompresses ahead, and the most that it keeps of a trial.
-    lead: usize,
-}
-
 impl Feed {
-    /// Starts to read, in about `memory` bytes and with as many threads as the current pool has.
-    pub(crate) fn start(
-        entries: &[Entry],
-        format: InputFormat,
-        memory: u64,
-        job: &Job,
-    ) -> Result<Self, Error> {
-        let lead = (memory / 2).clamp(LEAST_LEAD as u64, 256 << 20) as usize;
+    /// Starts to read, with as many threads as the current pool has. They share the opener's lead.
+    pub(crate) fn start(entries: &[Entry], mut opener: Opener) -> Result<Self, Error> {
+        let lead = opener.lead;
         let count = match rayon::current_num_threads() {
             1 => 0,
             threads => threads.min(MAX_LANES).min(entries.len()).min(lead / LEAST_LEAD),
         };
-        let opener = Opener { format, job: job.clone(), lead: lead / count.max(1) };
+        opener.lead /= count.max(1);
         let lanes = (0..count).map(|lane| {
             let own =
                 entries.iter().enumerate().filter(|&(n, entry)| lane_of(n, entry, count) == lane);
             let (own, opener) =
                 (Vec::from_iter(own.map(|(_, entry)| entry.clone())), opener.clone());
-            ReadAhead::start(own.into_iter().map(move |entry| opener.open(&entry, count > 1)))
+            ReadAhead::start(own.into_iter().map(move |entry| stream(&opener, &entry, count > 1)))
         });
         let lanes = lanes.collect::<io::Result<_>>();
         let lanes = lanes.map_err(|error| Error::Threads(error.to_string()))?;
@@ -60,7 +45,7 @@ impl Feed {
         entry: &Entry,
     ) -> Result<(Source, &mut dyn BufRead), Error> {
         if self.lanes.is_empty() {
-            let Stream { label, reader, size, .. } = self.opener.open(entry, false);
+            let Stream { label, reader, size, .. } = stream(&self.opener, entry, false);
             let room =
                 size.map_or(PIECE_BYTES, |size| size.clamp(4096, PIECE_BYTES as u64) as usize);
             self.own = Box::new(BufReader::with_capacity(room, reader));
@@ -74,18 +59,16 @@ impl Feed {
 
 /// Pipes share a lane, since two names may lead to the same one.
 fn lane_of(number: usize, entry: &Entry, lanes: usize) -> usize {
-    if entry.size.is_some() { number % lanes } else { 0 }
+    if entry.state.is_some() { number % lanes } else { 0 }
 }
 
-impl Opener {
-    fn open(&self, entry: &Entry, has_neighbours: bool) -> Stream<Result<Source, Error>> {
-        let (label, input) = match source::open(entry, self.format, self.lead, &self.job) {
-            Ok((source, input)) => (Ok(source), input),
-            Err(error) => (Err(error), None),
-        };
-        let size = input.as_ref().map_or(Some(0), |input| input.size());
-        let lead = if has_neighbours && size.is_none() { self.lead } else { LEAST_LEAD };
-        let reader = input.map_or_else(|| Box::new(io::empty()) as _, |input| input.reader);
-        Stream { label, reader, size, lead }
-    }
+fn stream(opener: &Opener, entry: &Entry, has_neighbours: bool) -> Stream<Result<Source, Error>> {
+    let (label, input) = match opener.open(entry) {
+        Ok((source, input)) => (Ok(source), input),
+        Err(error) => (Err(error), None),
+    };
+    let size = input.as_ref().map_or(Some(0), |input| input.size());
+    let lead = if has_neighbours && size.is_none() { opener.lead } else { LEAST_LEAD };
+    let reader = input.map_or_else(|| Box::new(io::empty()) as _, |input| input.reader);
+    Stream { label, reader, size, lead }
 }

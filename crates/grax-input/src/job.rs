@@ -1,8 +1,10 @@
 //! Running a build on its own threads, while the caller's thread hears of it and may cancel it.
 
+use std::collections::HashSet;
 use std::io::{self, Read};
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -10,7 +12,7 @@ use std::time::{Duration, Instant};
 use std::{panic, thread};
 
 use crate::error::Error;
-use crate::warning::Warning;
+use crate::warning::{Loss, Warning};
 
 const TICK: Duration = Duration::from_millis(50);
 
@@ -33,7 +35,7 @@ pub enum Stage {
     /// Walking the folders.
     #[default]
     Listing,
-    /// Reading back the archive that is added to.
+    /// Reading back the archive that is changed.
     Reopening,
     /// Reading and compressing the inputs.
     Reading,
@@ -58,12 +60,40 @@ struct Shared {
     is_cancelled: AtomicBool,
     /// The memory that the system had at the start, if that is less than the limit. Otherwise 0.
     scarce_memory: AtomicU64,
+    /// The inputs that were named as changing, each with whether anything of it was lost.
+    named: Mutex<HashSet<(PathBuf, bool)>>,
 }
 
 impl Job {
     pub(crate) fn warn(&self, warning: Warning) {
         // Nobody listens once the build is cancelled.
         let _ = self.warnings.send(Some(warning));
+    }
+
+    fn named(&self) -> MutexGuard<'_, HashSet<(PathBuf, bool)>> {
+        self.shared.named.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// For an input that may be opened several times.
+    pub(crate) fn warn_once(&self, path: &Path, warning: Warning) {
+        if self.named().insert((path.into(), false)) {
+            self.warn(warning);
+        }
+    }
+
+    /// Names an input that is not stored as it was listed.
+    pub(crate) fn lose(&self, path: &Path, loss: Loss) {
+        if self.named().insert((path.into(), true)) {
+            self.warn(Warning::Lost { path: path.into(), loss });
+        }
+    }
+
+    pub(crate) fn has_lost(&self, path: &Path) -> bool {
+        self.named().contains(&(path.into(), true))
+    }
+
+    pub(crate) fn lost(&self) -> u64 {
+        self.named().iter().filter(|(_, is_lost)| *is_lost).count() as u64
     }
 
     /// Excludes this build's other threads. A global lock could be left held in a forked child.

@@ -1,7 +1,8 @@
 //! Builds an archive from files, folders and pipes, as `grax build` does.
 //!
 //! [`build`] walks folders, decompresses, recognises FASTA, and writes the archive so that no failure
-//! harms an input or an earlier file. [`add`] does the same with more inputs for an archive that exists.
+//! harms an input or an earlier file. [`add`], [`remove`] and [`repack`] do the same with what
+//! an archive holds, and [`compare`] checks one against a folder.
 //!
 //! ```
 //! use std::ops::ControlFlow;
@@ -27,26 +28,34 @@
 mod ahead;
 mod build;
 mod collect;
+mod compare;
 mod content;
 mod decompress;
 mod error;
+mod facts;
 mod feed;
 mod input;
 mod job;
+mod kept;
 mod lines;
 mod list;
+mod live;
 mod lock;
 mod name;
+mod notice;
 mod options;
 mod order;
 mod overlap;
+mod reach;
+mod rewrite;
 mod source;
 mod table;
-mod tree;
+mod update;
 mod walk;
 mod warning;
 
-pub use build::{Built, add, build};
+pub use build::{Built, Earlier, add, build, remove, repack};
+pub use compare::{Difference, compare};
 pub use content::{Content, read_patterns};
 pub use error::Error;
 pub use grax_write::is_dash;
@@ -57,5 +66,5 @@ pub use list::read_list;
 pub use name::{bytes_of, name};
 pub use options::{InputFormat, Options, Sort};
 pub use overlap::{open_index_output, refuse_input_as_output};
-pub use table::read_names;
-pub use warning::{Skip, Warning};
+pub use table::{read_names, read_sheet};
+pub use warning::{Inexact, Loss, Skip, Warning};

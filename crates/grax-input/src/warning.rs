@@ -49,12 +49,99 @@ pub enum Warning {
     MoreDuplicateNames(u64),
     /// Rank was asked for a byte that the text of FASTA does not have.
     RankOfFasta,
-    /// Another program is adding to this archive, and this one waits for it.
+    /// Another program is changing this archive, and this one waits for it.
     Waiting(PathBuf),
     /// The archive's tables take about this many bytes, which the memory limit does not bound.
     LargeTables(u64),
     /// The build is filling the memory of a system that had only this much, less than the limit.
     ScarceMemory(u64),
+    /// An input is not stored as it was listed. See [`Built::lost`](crate::Built::lost).
+    Lost {
+        /// The input.
+        path: PathBuf,
+        /// What happened to it.
+        loss: Loss,
+    },
+    /// A file was renamed after it was listed. It is stored under the name that it had.
+    Renamed {
+        /// That name.
+        path: PathBuf,
+        /// Where it was read.
+        now: PathBuf,
+    },
+    /// Unpacking will not give a tree that works as the inputs did.
+    Inexact(Inexact),
+    /// Inputs were added whose paths the archive has already.
+    KnownPath {
+        /// The first of them.
+        path: PathBuf,
+        /// How many others this warning stands for.
+        more: u64,
+    },
+    /// The archive was built with these [settings](crate::Options::settings), and is added to without.
+    SettingsDropped(Vec<String>),
+    /// An input is an archive, whose files cannot be reached through the one that holds it.
+    ArchiveAsInput(PathBuf),
+    /// A FASTA file that was added is empty.
+    EmptyFasta(PathBuf),
+    /// A short name stood for one FASTA file, and now fits an input too.
+    AmbiguousName {
+        /// The input.
+        path: PathBuf,
+        /// The short name.
+        name: Vec<u8>,
+    },
+    /// A file of an archive cannot be read, and is left out of the new one.
+    Damaged {
+        /// The archive.
+        archive: PathBuf,
+        /// The stored name.
+        name: Vec<u8>,
+        /// What is wrong.
+        cause: String,
+    },
+}
+
+/// Why an input is not stored as it was listed.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Loss {
+    /// It was deleted, or moved to another folder.
+    #[error("left out, as it vanished after it was listed")]
+    Vanished,
+    /// The same, and another file has its name.
+    #[error("the file that was listed has vanished, and the one that took its name is stored")]
+    Replaced,
+    /// It was truncated, and perhaps written again.
+    #[error("it shrank while it was read, so what is stored may lack a part")]
+    Shrank,
+    /// It cannot be opened, for this reason.
+    #[error("left out, as it cannot be read: {0}")]
+    Unreadable(String),
+    /// A read failed, for this reason.
+    #[error("only its start is stored, as the rest cannot be read: {0}")]
+    Cut(String),
+}
+
+/// How an archive that is not [exact](crate::Options::exact) differs from its inputs in a way that harms.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Inexact {
+    /// A compressed file has no such extension to lose.
+    #[error("{}: this is decompressed, and will come back with other bytes under its name", name(.0))]
+    OtherBytes(PathBuf),
+    /// A link leads to a file that will lose its extension.
+    #[error("{}: this link will dangle, as its target is decompressed and loses its extension", name(.0))]
+    Dangling(PathBuf),
+    /// Two stored names need one path.
+    #[error(
+        "`{}` and `{}` need the same path, so they can only be unpacked one at a time",
+        Escaped(&.0[0]), Escaped(&.0[1])
+    )]
+    Clash([Vec<u8>; 2]),
+    /// This many of the last kind have no warning of their own.
+    #[error("and {0} more like these")]
+    More(u64),
 }
 
 /// Why something in a folder is left out.
@@ -100,7 +187,9 @@ impl fmt::Display for Warning {
             Self::MoreDuplicateNames(count) => {
                 write!(f, "and {count} more duplicate name{}", plural(*count))
             }
-            Self::Waiting(path) => write!(f, "{}: waiting for another `grax add`", name(path)),
+            Self::Waiting(path) => {
+                write!(f, "{}: waiting for another `grax` that changes it", name(path))
+            }
             Self::LargeTables(bytes) => write!(
                 f,
                 "the names and descriptions take about {}M on top of --memory",
@@ -111,6 +200,45 @@ impl fmt::Display for Warning {
                 "the system has only {}M for this build; if it is killed, give a smaller --memory",
                 bytes >> 20
             ),
+            Self::Lost { path, loss } => write!(f, "{}: {loss}", name(path)),
+            Self::Renamed { path, now } => {
+                write!(
+                    f,
+                    "{}: renamed to {} meanwhile, and stored as listed",
+                    name(path),
+                    name(now)
+                )
+            }
+            Self::Inexact(inexact) => write!(f, "{inexact}; --exact keeps files as they are"),
+            Self::KnownPath { path, more } => {
+                let more = if *more > 0 { format!(" (and {more} more)") } else { String::new() };
+                let remedy = "`add --update` stores only what is new or has changed";
+                write!(
+                    f,
+                    "{}{more}: the archive has this path, and now has it twice; {remedy}",
+                    name(path)
+                )
+            }
+            Self::SettingsDropped(words) => write!(
+                f,
+                "the archive was built with {}, which only `add --update` takes over",
+                words.join(" ").replace("--format=", "--format ")
+            ),
+            Self::ArchiveAsInput(path) => write!(
+                f,
+                "{}: this archive is stored as one opaque file; `grax repack` joins archives",
+                name(path)
+            ),
+            Self::EmptyFasta(path) => write!(f, "{}: this FASTA file is empty", name(path)),
+            Self::AmbiguousName { path, name: short } => write!(
+                f,
+                "{}: the short name `{}` is now ambiguous; --as stores an input under another name",
+                name(path),
+                Escaped(short)
+            ),
+            Self::Damaged { archive, name: file, cause } => {
+                write!(f, "{}: {}: left out, as {cause}", name(archive), Escaped(file))
+            }
             Self::RankOfFasta => f.write_str(
                 "--rank sees only the bases of FASTA, in upper case and without line ends",
             ),

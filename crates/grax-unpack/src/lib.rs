@@ -33,7 +33,7 @@ mod system;
 
 use std::path::Path;
 
-use grax_archive::{Archive, FileReader, InputFile, NodeKind, PathFault, PathTree, Selection};
+use grax_archive::{Archive, InputFile, NodeKind, PathFault, PathTree, Selection};
 
 use crate::disk::Disk;
 pub use crate::error::Error;
@@ -70,6 +70,8 @@ pub fn unpack(
 }
 
 /// As [`unpack`], but tells `on_damage` of each file that cannot be read, and goes on without it.
+///
+/// [`Archive::open_damaged`] opens an archive for this.
 pub fn salvage(
     archive: &Archive,
     selections: &[Selection],
@@ -123,23 +125,14 @@ fn run(
     Ok(unpacked)
 }
 
-/// Fails unless nothing is lost, as when a log was stored before and after it was compressed.
 fn refuse(archive: &Archive, tree: &PathTree, fault: &PathFault) -> Result<(), Error> {
     match fault {
-        PathFault::Collision { names, node, hidden, .. } => {
-            if let (Some(hidden), NodeKind::File(shown)) = (hidden, tree.node(*node).kind)
-                && are_equal(archive, hidden, shown)?
-            {
-                return Ok(());
-            }
+        _ if archive.is_harmless(tree, fault)? => Ok(()),
+        PathFault::Collision { names, node, .. } => {
             let path = system::as_path(&tree.path(*node)).into_owned();
             Err(Error::Collision { names: names.clone(), path })
         }
         PathFault::BadName(name) => Err(Error::BadName(name.clone())),
         other => Err(Error::BadName(other.to_string().into())),
     }
-}
-
-fn are_equal(archive: &Archive, a: &InputFile, b: &InputFile) -> Result<bool, Error> {
-    Ok(a.size == b.size && archive.has_content(a, FileReader::new(archive, b))?)
 }

@@ -1,13 +1,16 @@
 //! The records and files in the index that a reading command is given.
 
 use std::ffi::OsStr;
+use std::path::Path;
 use std::sync::OnceLock;
 
 use anyhow::{Context, Result, anyhow};
 use grax_archive::{Archive, Error, Escaped, InputFile};
+use layered_index::DEFAULT_READ_MEMORY;
 
-use crate::index_file::{IndexArgs, IndexFile};
+use crate::index_file::{IndexArgs, IndexFile, ReadMemory};
 use crate::input;
+use crate::report::{note, warn};
 
 /// An open archive, and what messages call it.
 pub struct ArchiveFile {
@@ -15,6 +18,8 @@ pub struct ArchiveFile {
     pub archive: Archive,
     /// Its path, for people to read.
     pub name: String,
+    /// Whether it is known to be damaged, and was opened all the same.
+    pub(crate) is_salvaged: bool,
     /// What to say of an unknown record, which takes some reading to find out.
     why_unknown: OnceLock<String>,
 }
@@ -23,16 +28,44 @@ impl IndexArgs {
     pub(crate) fn open_archive(&self) -> Result<ArchiveFile> {
         ArchiveFile::new(self.open()?)
     }
+
+    /// With `keep_going`, it also opens a file that is damaged or cut short.
+    pub(crate) fn open_archive_or_salvage(&self, keep_going: bool) -> Result<ArchiveFile> {
+        self.open_archive().or_else(|error| match ArchiveFile::salvage(&self.index, self.memory) {
+            Some(file) if keep_going => {
+                warn(format_args!("{error:#}"));
+                Ok(file)
+            }
+            Some(_) => Err(anyhow!("{error:#}; --keep-going reads the files that are whole")),
+            None => Err(error),
+        })
+    }
 }
 
 impl ArchiveFile {
+    /// What can still be read of a file that does not open as it is.
+    pub(crate) fn salvage(path: &Path, limit: ReadMemory) -> Option<Self> {
+        let is_readable = grax_input::refuse_input_as_output([path], Path::new("-")).is_ok();
+        let archive =
+            (is_readable && path.is_file()).then(|| Archive::open_damaged(path).ok())??;
+        let index = archive.index().clone();
+        let index = index.with_memory_limit(limit.memory.unwrap_or(DEFAULT_READ_MEMORY));
+        let file = Self::new(IndexFile { index, name: input::name(path) }).ok()?;
+        Some(Self { is_salvaged: true, ..file })
+    }
+
+    /// Names a file that cannot be read.
+    pub(crate) fn note_damage(&self, file: &InputFile, error: &Error) {
+        note(format_args!("grax: {}: {}: {error}", self.name, Escaped(&file.name)));
+    }
+
     pub(crate) fn new(IndexFile { index, name }: IndexFile) -> Result<Self> {
         Ok(Self::named(Archive::new(index).with_context(|| name.clone())?, name))
     }
 
     /// An archive that messages call `name`.
     pub fn named(archive: Archive, name: String) -> Self {
-        Self { archive, name, why_unknown: OnceLock::new() }
+        Self { archive, name, is_salvaged: false, why_unknown: OnceLock::new() }
     }
 
     /// The input file that an argument names.

@@ -19,14 +19,14 @@ pub(crate) struct IndexArgs {
     #[arg(long)]
     no_verify: bool,
     #[command(flatten)]
-    memory: ReadMemory,
+    pub(crate) memory: ReadMemory,
 }
 
-#[derive(Clone, Copy, clap::Args)]
+#[derive(Clone, Copy, Default, clap::Args)]
 pub(crate) struct ReadMemory {
     /// Keep at most SIZE of decoded pages; the index expands only if it fits [default: 256M]
     #[arg(long, value_name = "SIZE", value_parser = args::size)]
-    memory: Option<u64>,
+    pub(crate) memory: Option<u64>,
 }
 
 impl IndexArgs {

@@ -13,7 +13,11 @@ mod adding;
 mod bad_input;
 mod bed;
 mod bedtools;
+#[cfg(target_os = "linux")]
+mod changing;
 mod collections;
+#[cfg(target_os = "linux")]
+mod exact;
 mod fasta;
 mod grammars;
 #[cfg(unix)]
@@ -69,6 +73,10 @@ const AREAS: &[(&str, &[Test])] = &[
     ("outputs", outputs::TESTS),
     #[cfg(unix)]
     ("unpack", unpack::TESTS),
+    #[cfg(target_os = "linux")]
+    ("exact", exact::TESTS),
+    #[cfg(target_os = "linux")]
+    ("changing", changing::TESTS),
     #[cfg(unix)]
     ("grep", grep::TESTS),
     #[cfg(unix)]

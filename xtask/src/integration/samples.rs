@@ -36,7 +36,7 @@ fn a_file_is_named_by_its_path_its_end_or_its_stem(sandbox: &Sandbox) {
     for command in ["cat x c", "list x --in c", "faidx x r@c", "extract x 0 1 --in c"] {
         sandbox.grax(command).fails(1, &["`c` fits 2 input files", "g/p/c", "g/q/c"]);
     }
-    for name in ["7.fa.gz", "S", "g", "/g/a.txt"] {
+    for name in ["7.fa.gz", "S", "g/S7/", "/g/a.txt"] {
         sandbox.grax(&format!("cat x {name}")).fails(1, &["no input file"]);
     }
 }

@@ -44,9 +44,6 @@ fn a_tree_comes_back_with_modes_links_and_empty_folders(sandbox: &Sandbox) {
     sandbox.grax("unpack x -C out/new --force").succeeds();
     assert_eq!(describe(sandbox, "out/new", "t"), expected);
 
-    sandbox
-        .shell("touch -t 200001010000 t/s.fa; grax build t -o y --keep-links; cmp x y")
-        .succeeds();
     sandbox.grax("build t -o x").succeeds().warns(2);
     sandbox.shell("grax unpack x -C followed && find followed -type l").prints("");
     assert_eq!(sandbox.read("followed/t/folder/key"), b"1\n");

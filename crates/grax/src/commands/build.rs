@@ -4,15 +4,15 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::{Context, Result};
+use clap::ArgGroup;
 use clap::builder::RangedU64ValueParser;
-use clap::{ArgGroup, ValueEnum};
 use grax_input::Options;
 use layered_index::{Index, MAX_LAYERS, Profile, Target};
 
 use crate::grammar_file::{FormatName, Source};
-use crate::input_args::{InputArgs, summarise};
-use crate::report::warn;
-use crate::{abort, args, input, progress, signals};
+use crate::input_args::{InputArgs, ProfileName};
+use crate::report::{count, warn};
+use crate::{args, input, progress, signals};
 
 /// Compress files, or take a grammar, and write an index of its text
 #[derive(clap::Args)]
@@ -23,6 +23,8 @@ Examples:
   grax build history.txt -o history.grax --budget 512K
   grax build genomes.fa.gz more.fasta -o genomes.grax
   grax build versions/ -o versions.grax --exclude .git --exclude '*.o'
+  grax build /etc -o etc.grax --exact
+  grax build --sheet samples.tsv -o genomes.grax
   find . -name '*.fa' | grax build --files-from - -o genomes.grax
   git log -p | grax build - -o log.grax --profile small
   grax build --grammar genomes.R -o genomes.grax")]
@@ -32,6 +34,7 @@ pub(crate) struct Args {
     /// Index the text of this grammar: .slg, RePair's .R, .mr or .out
     #[arg(long, value_name = "FILE", group = "text")]
     #[arg(conflicts_with_all = ["input", "files_from", "exclude", "sort", "keep_links"])]
+    #[arg(conflicts_with_all = ["sheet", "stored_as", "exact", "skip_unreadable"])]
     grammar: Option<PathBuf>,
     /// The index to write, or - for standard output
     #[arg(short, long, value_name = "INDEX")]
@@ -40,7 +43,7 @@ pub(crate) struct Args {
     #[arg(long)]
     force: bool,
     /// The format of the grammar [default: by its extension and content]
-    #[arg(long, value_name = "FORMAT", conflicts_with_all = ["input", "files_from"])]
+    #[arg(long, value_name = "FORMAT", conflicts_with_all = ["input", "files_from", "sheet"])]
     from: Option<FormatName>,
     #[command(flatten)]
     plan: Plan,
@@ -70,34 +73,23 @@ struct Plan {
     layers: Option<usize>,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum ProfileName {
-    Fast,
-    Balanced,
-    Small,
-}
-
 impl Plan {
     fn target(&self) -> Target {
-        let profile = Target::Profile(match self.profile {
-            Some(ProfileName::Fast) => Profile::Fast,
-            Some(ProfileName::Balanced) | None => Profile::Balanced,
-            Some(ProfileName::Small) => Profile::Small,
-        });
+        let profile = Target::Profile(self.profile.map(Profile::from).unwrap_or_default());
         self.budget.map(Target::Budget).or(self.layers.map(Target::Layers)).unwrap_or(profile)
     }
 }
 
 impl Args {
     pub(crate) fn run(self) -> Result<()> {
-        let (started, options) = (Instant::now(), self.options());
-        signals::guard(&self.output)?;
-        let (index, bytes_in) = match self.grammar.clone() {
-            Some(file) => self.index_grammar(&Source { file, from: self.from }, &options)?,
-            None => self.index_files(&options)?,
-        };
-        summarise(&self.output, &index, bytes_in, started);
-        Ok(())
+        let mut options = self.options();
+        if let Some(file) = self.grammar.clone() {
+            return self.index_grammar(&Source { file, from: self.from }, &options);
+        }
+        let inputs = self.inputs.paths(&self.output, &mut options)?;
+        self.inputs.work.run(&self.output, |on_warning, on_progress| {
+            grax_input::build(&inputs, &self.output, &options, on_warning, on_progress)
+        })
     }
 
     fn options(&self) -> Options {
@@ -109,19 +101,12 @@ impl Args {
         options
     }
 
-    /// Writes the archive of the inputs. Returns its index, and their size once decompressed.
-    fn index_files(&self, options: &Options) -> Result<(Index, u64)> {
-        abort::explain_lack_of_memory()?;
-        let built = self.inputs.run(&self.output, |inputs, on_warning, on_progress| {
-            grax_input::build(inputs, &self.output, options, on_warning, on_progress)
-        })?;
-        Ok((built.archive.index().clone(), built.input_bytes))
-    }
-
-    /// Writes the index of a grammar's text. Returns it, and the length of that text.
-    fn index_grammar(&self, source: &Source, options: &Options) -> Result<(Index, u64)> {
+    /// Writes the index of a grammar's text.
+    fn index_grammar(&self, source: &Source, options: &Options) -> Result<()> {
+        let started = Instant::now();
+        signals::guard(&self.output)?;
         let output = grax_input::open_index_output(&self.output, source.files(), self.force)?;
-        self.inputs.threads.start()?;
+        self.inputs.work.threads.start()?;
         let (name, grammar) = (input::name(&source.file), source.read_bytes()?);
         if grammar.text_weight() != grammar.text_length() {
             warn(format_args!("{name}: an index counts bytes and ignores weights"));
@@ -129,9 +114,13 @@ impl Args {
         if self.memory.is_some() {
             warn(format_args!("{name}: a grammar is indexed whole, so --memory is ignored"));
         }
-        let index = progress::spin("indexing", || Index::build(&grammar, &options.index));
+        let build = || Index::build(&grammar, &options.index);
+        let index =
+            if self.inputs.work.quiet { build() } else { progress::spin("indexing", build) };
         let index = index.context(name)?;
         output.save(index.as_bytes())?;
-        Ok((index, grammar.text_length()))
+        let what = count(grammar.text_length(), "byte");
+        self.inputs.work.summarise(&self.output, &index, &what, started);
+        Ok(())
     }
 }

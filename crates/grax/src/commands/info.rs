@@ -4,14 +4,17 @@ use std::io::{BufWriter, Write};
 
 use anyhow::Result;
 use grax_archive::{Error, Escaped};
+use grax_input::Options;
+use layered_index::{Profile, Target};
 use serde_json::json;
 
 use crate::archive_file::ArchiveFile;
+use crate::args::spell_byte;
 use crate::index_file::IndexArgs;
 use crate::output;
 use crate::report::{self, row};
 
-/// Show an index's length, its counts of records, lines and layers, and its size by component
+/// Show an index's length, its counts of records, lines and layers, its options, and its size by component
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -43,6 +46,7 @@ impl Args {
         };
         let index = archive.index();
         let (bytes, components) = (index.file_size(), archive.components());
+        let options = arguments(&file.check(Options::of(archive))?);
         if self.json {
             let components = components.iter().map(|c| json!({ "name": c.name, "bytes": c.bytes }));
             return report::json(&json!({
@@ -56,6 +60,7 @@ impl Args {
                 "segments": index.segments(),
                 "layers": index.layers(),
                 "kernel": index.kernel().to_string(),
+                "options": options,
                 "components": Vec::from_iter(components),
             }));
         }
@@ -68,6 +73,7 @@ impl Args {
             row("ratio", format!("{:.2}", index.len() as f64 / bytes as f64)),
             row("format", index.format()),
             row("segments", index.segments()),
+            row("options", options.join(" ")),
             row("expanded", index.resident_bytes()),
             row("bytes", bytes),
         ];
@@ -93,4 +99,31 @@ impl Args {
         }
         Ok(out.flush()?)
     }
+}
+
+/// The arguments of `grax build` that stand for `options`.
+fn arguments(options: &Options) -> Vec<String> {
+    let index = &options.index;
+    let mut words = vec![match index.target {
+        Target::Budget(bytes) => format!("--budget={bytes}"),
+        Target::Layers(layers) => format!("--layers={layers}"),
+        Target::Profile(Profile::Fast) => "--profile=fast".into(),
+        Target::Profile(Profile::Small) => "--profile=small".into(),
+        _ => "--profile=balanced".into(),
+    }];
+    words.extend(index.flat.then(|| "--flat".into()));
+    words.extend(index.memory.map(|bytes| match bytes % (1 << 20) {
+        0 => format!("--memory={}M", bytes >> 20),
+        _ => format!("--memory={bytes}"),
+    }));
+    words.extend(match index.rank.len() {
+        0 => None,
+        256 => Some("--rank=all".into()),
+        _ => Some(format!(
+            "--rank={}",
+            String::from_iter(index.rank.iter().copied().map(spell_byte))
+        )),
+    });
+    words.extend(options.settings().iter().map(|word| Escaped(word.as_bytes()).to_string()));
+    words
 }

@@ -14,6 +14,8 @@ mod lines;
 mod list;
 mod locate;
 mod rank;
+mod remove;
+mod repack;
 mod unpack;
 mod verify;
 
@@ -37,11 +39,14 @@ Examples:
   grax faidx genomes.grax chr1:1000-2000    A region, as samtools gives it
 
 Positions are byte offsets from 0. The exit status is 0 for success, 1 for bad data or a
-query out of range, and 2 for bad usage; `grax grep` has the statuses of grep."
+query out of range, 2 for bad usage, and 3 if an index was written without all of an input;
+`grax grep` has the statuses of grep."
 )]
 pub(crate) enum Cli {
     Build(build::Args),
     Add(add::Args),
+    Remove(remove::Args),
+    Repack(repack::Args),
     Get(get::Args),
     Extract(extract::Args),
     Cat(cat::Args),
@@ -65,6 +70,8 @@ impl Cli {
         match self {
             Self::Build(args) => args.run(),
             Self::Add(args) => args.run(),
+            Self::Remove(args) => args.run(),
+            Self::Repack(args) => args.run(),
             Self::Get(args) => args.run(),
             Self::Extract(args) => args.run(),
             Self::Cat(args) => args.run(),

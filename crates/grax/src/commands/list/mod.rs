@@ -1,5 +1,7 @@
 //! `grax list`.
 
+mod tree;
+
 use std::io::{BufWriter, Write};
 
 use anyhow::Result;
@@ -16,6 +18,7 @@ Examples:
   grax list genomes.grax
   grax list genomes.grax --files
   grax list genomes.grax --long --in S7
+  grax list etc.grax --tree --in ssh/
 
 A record is a FASTA sequence, or an input that is not FASTA. Control characters in a name are
 shown as \\t, \\n or \\xNN, and the other commands accept that form.")]
@@ -28,6 +31,9 @@ pub(crate) struct Args {
     /// Add a tab and the input file of each record
     #[arg(long, conflicts_with = "files")]
     long: bool,
+    /// As `tar tv`: what `unpack` writes, with type, mode, owner, size and time
+    #[arg(long, conflicts_with_all = ["files", "long"])]
+    tree: bool,
     #[command(flatten)]
     within: InArgs,
 }
@@ -36,6 +42,10 @@ impl Args {
     pub(crate) fn run(self) -> Result<()> {
         let file = self.index.open_archive()?;
         let mut out = BufWriter::with_capacity(1 << 16, output::stdout()?);
+        if self.tree {
+            tree::print(&file, &self.within.names()?, &mut out)?;
+            return Ok(out.flush()?);
+        }
         let (archive, only) = (&file.archive, self.within.files(&file)?);
         let all = only.is_none().then(|| archive.files());
         let mut records = archive.whole().records();
