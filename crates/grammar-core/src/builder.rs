@@ -79,10 +79,11 @@ impl Builder {
     }
 
     /// The grammar that produces the expansion of `start`.
-    pub fn finish(self, start: Symbol) -> Result<Grammar, Error> {
+    pub fn finish(mut self, start: Symbol) -> Result<Grammar, Error> {
         if start.index() >= self.symbol_count() {
             return Err(Error::Undefined);
         }
+        self.rules.shrink();
         Ok(Grammar { rules: self.rules, start })
     }
 
@@ -101,9 +102,9 @@ impl Builder {
             height = height.max(self.height(symbol) + 1);
             if exponent > 1 || self.has_runs() {
                 self.rules.exponents.resize(self.rules.children.len(), 1);
-                self.rules.exponents.push(exponent);
+                push(&mut self.rules.exponents, exponent);
             }
-            self.rules.children.push(symbol);
+            push(&mut self.rules.children, symbol);
         }
         self.push_symbol(Kind::Variable { height }, length, weight)
     }
@@ -115,13 +116,22 @@ impl Builder {
         }
         let symbol = Symbol::new(rules.symbol_count() as u32);
         if rules.is_weighted() {
-            rules.weights.push(weight);
+            push(&mut rules.weights, weight);
         } else if weight != length {
             rules.weights = [&rules.lengths[..], &[weight]].concat();
         }
-        rules.starts.push(rules.children.len());
-        rules.lengths.push(length);
-        rules.kinds.push(kind);
+        push(&mut rules.starts, rules.children.len());
+        push(&mut rules.lengths, length);
+        push(&mut rules.kinds, kind);
         Ok(symbol)
     }
+}
+
+/// Grows an array by an eighth. A transform holds two grammars, so doubling would set its peak.
+#[inline]
+fn push<T>(items: &mut Vec<T>, item: T) {
+    if items.len() == items.capacity() {
+        items.reserve_exact(items.len() / 8 + 16);
+    }
+    items.push(item);
 }

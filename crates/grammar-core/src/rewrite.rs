@@ -13,6 +13,16 @@ impl Grammar {
     /// # Panics
     /// If a root is not a symbol of this grammar.
     pub fn prune_keeping(&self, roots: impl IntoIterator<Item = Symbol>) -> Transformed {
+        let reached = self.reached(roots);
+        self.copy(|symbol| reached[symbol.index()], |value, weight| (value, weight))
+            .expect("part of a valid grammar is valid")
+    }
+
+    /// For each symbol, whether the start symbol or one of `roots` reaches it.
+    ///
+    /// # Panics
+    /// If a root is not a symbol of this grammar.
+    pub fn reached(&self, roots: impl IntoIterator<Item = Symbol>) -> Vec<bool> {
         let mut reached = vec![false; self.symbol_count()];
         for root in roots.into_iter().chain([self.start()]) {
             reached[root.index()] = true;
@@ -24,8 +34,7 @@ impl Grammar {
                 }
             }
         }
-        self.copy(|symbol| reached[symbol.index()], |value, weight| (value, weight))
-            .expect("part of a valid grammar is valid")
+        reached
     }
 
     /// Replaces each terminal's value and weight by what `replace` makes of the two.

@@ -37,6 +37,16 @@ impl Rules {
         }
     }
 
+    /// Gives back the room that the arrays took in growing.
+    pub(crate) fn shrink(&mut self) {
+        self.starts.shrink_to_fit();
+        self.children.shrink_to_fit();
+        self.kinds.shrink_to_fit();
+        for numbers in [&mut self.exponents, &mut self.lengths, &mut self.weights] {
+            numbers.shrink_to_fit();
+        }
+    }
+
     /// The number of terminals and variables together.
     #[inline]
     pub fn symbol_count(&self) -> usize {
@@ -108,6 +118,13 @@ impl Rules {
     #[inline]
     pub fn size(&self) -> usize {
         self.children.len()
+    }
+
+    /// The bytes that the symbols and the rules take.
+    pub fn size_in_bytes(&self) -> usize {
+        let symbols = size_of_val(&self.starts[..]) + size_of_val(&self.kinds[..]);
+        let numbers = self.exponents.len() + self.lengths.len() + self.weights.len();
+        symbols + size_of_val(&self.children[..]) + numbers * size_of::<u64>()
     }
 
     /// The number of entries in the longest right-hand side.

@@ -2,7 +2,7 @@
 
 use crate::classic::over_letters;
 pub use crate::classic::{fibonacci, literal, nested_runs, thue_morse};
-use crate::{Grammar, Symbol};
+use crate::{Builder, Error, Grammar, Run, Symbol};
 
 /// A path of `rules` rules, each adding a random letter, on the right where `on_right` says so.
 fn comb(rules: usize, seed: u64, on_right: impl Fn(usize) -> bool) -> Grammar {
@@ -58,6 +58,79 @@ pub fn bushy(rules: usize, reach: usize, seed: u64) -> Grammar {
             let tooth = letters[usize::from(rng.u8(..4))];
             builder.rule(if rng.bool() { [stem, tooth] } else { [tooth, stem] })
         })
+    })
+}
+
+/// `levels` levels of `width` variables above `level`, of which the last is returned. `entry` turns
+/// a random symbol of the level below into each of a variable's `children` entries.
+fn add_levels(
+    builder: &mut Builder,
+    mut level: Vec<Symbol>,
+    [levels, width, children]: [usize; 3],
+    rng: &mut fastrand::Rng,
+    entry: impl Fn(Symbol, &mut fastrand::Rng) -> Run,
+) -> Result<Vec<Symbol>, Error> {
+    for _ in 0..levels {
+        let mut child = |_| entry(level[rng.usize(..level.len())], rng);
+        let rules = (0..width).map(|_| builder.rule((0..children).map(&mut child)));
+        level = rules.collect::<Result<_, _>>()?;
+    }
+    Ok(level)
+}
+
+/// `levels` levels of `width` variables, over up to four `letters`. Each variable has `children`
+/// drawn at random from the level below, and the start rule lists the top level.
+pub fn layered(levels: usize, width: usize, children: usize, letters: usize, seed: u64) -> Grammar {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    over_letters(|builder, all| {
+        let (bottom, shape) = (all[..letters].to_vec(), [levels, width, children]);
+        let top = add_levels(builder, bottom, shape, &mut rng, |child, _| child.into())?;
+        builder.rule(top)
+    })
+}
+
+/// As [`layered`] over four letters, but each child is a run of 1 to `longest` copies.
+pub fn layered_runs(
+    levels: usize,
+    width: usize,
+    children: usize,
+    longest: u64,
+    seed: u64,
+) -> Grammar {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    over_letters(|builder, letters| {
+        let run = |child, rng: &mut fastrand::Rng| Run::new(child, rng.u64(1..=longest));
+        let top = add_levels(builder, letters.to_vec(), [levels, width, children], &mut rng, run)?;
+        builder.rule(top)
+    })
+}
+
+/// One rule of `runs` runs, each of 1 to `longest` copies of one of four letters.
+pub fn letter_runs(runs: usize, longest: u64, seed: u64) -> Grammar {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    over_letters(|builder, letters| {
+        builder.rule((0..runs).map(|_| Run::new(letters[rng.usize(..4)], rng.u64(1..=longest))))
+    })
+}
+
+/// The words of a trie in random order, as LZ78 makes them: each adds a label to one of the `reach`
+/// words before it. A label is one of four strings of 2^`label_log` letters.
+pub fn trie(words: usize, reach: usize, label_log: usize, seed: u64) -> Grammar {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    over_letters(|builder, mut labels| {
+        for _ in 0..label_log {
+            let below = labels;
+            for (index, label) in labels.iter_mut().enumerate() {
+                *label = builder.rule([below[index], below[rng.usize(..4)]])?;
+            }
+        }
+        let mut all = vec![labels[0]];
+        for _ in 1..words {
+            let stem = all[rng.usize(all.len().saturating_sub(reach)..all.len())];
+            all.push(builder.rule([stem, labels[rng.usize(..4)]])?);
+        }
+        rng.shuffle(&mut all);
+        builder.rule(all)
     })
 }
 
