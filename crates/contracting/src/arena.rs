@@ -18,6 +18,22 @@ pub(crate) struct Node {
     pub(crate) label: Id,
 }
 
+/// Where a rule lies among the children. An empty one has no place, so a power keeps its base there.
+#[derive(Clone, Copy)]
+#[repr(Rust, packed(4))]
+struct Rule {
+    start: usize,
+    len: u32,
+}
+
+impl Rule {
+    const NO_BASE: usize = usize::MAX;
+
+    fn range(self) -> Range<usize> {
+        if self.len == 0 { 0..0 } else { self.start..self.start + self.len as usize }
+    }
+}
+
 /// Weighted symbols. One with an empty rule is an *atom*, which is never opened.
 ///
 /// The constructions nest, and each takes the symbols that it was given as terminals. Those are
@@ -25,7 +41,7 @@ pub(crate) struct Node {
 #[derive(Default)]
 pub(crate) struct Arena {
     weights: Vec<u64>,
-    rules: Vec<Range<usize>>,
+    rules: Vec<Rule>,
     children: Vec<Id>,
 }
 
@@ -39,7 +55,7 @@ impl Arena {
     }
 
     pub(crate) fn rhs(&self, symbol: Id) -> &[Id] {
-        &self.children[self.rules[symbol as usize].clone()]
+        &self.children[self.rules[symbol as usize].range()]
     }
 
     pub(crate) fn atom(&mut self, weight: u64) -> Result<Id, Error> {
@@ -47,9 +63,27 @@ impl Arena {
         if symbol == Id::MAX {
             return Err(Error::TooManySymbols);
         }
+        reserve(&mut self.weights, 1);
+        reserve(&mut self.rules, 1);
         self.weights.push(weight);
-        self.rules.push(0..0);
+        self.rules.push(Rule { start: Rule::NO_BASE, len: 0 });
         Ok(symbol)
+    }
+
+    /// An atom that stands for a run of `base`, whose weight is known to fit.
+    pub(crate) fn power(&mut self, base: Id, exponent: u64) -> Result<Id, Error> {
+        let power = self.atom(self.weight(base) * exponent)?;
+        self.rules[power as usize].start = base as usize;
+        Ok(power)
+    }
+
+    /// The base and the exponent of a power. Any other symbol is its own first power.
+    pub(crate) fn run(&self, symbol: Id) -> (Id, u64) {
+        let Rule { start, len } = self.rules[symbol as usize];
+        if len > 0 || start == Rule::NO_BASE {
+            return (symbol, 1);
+        }
+        (start as Id, self.weight(symbol) / self.weights[start])
     }
 
     /// A symbol for a non-empty sequence whose weight is known to fit. One symbol stands for itself.
@@ -64,9 +98,9 @@ impl Arena {
 
     /// Gives `variable` a new rule of the same weight.
     pub(crate) fn define(&mut self, variable: Id, rhs: &[Id]) {
-        let start = self.children.len();
+        self.rules[variable as usize] = Rule { start: self.children.len(), len: rhs.len() as u32 };
+        reserve(&mut self.children, rhs.len());
         self.children.extend_from_slice(rhs);
-        self.rules[variable as usize] = start..self.children.len();
     }
 
     /// The place of the heavy child of `variable`, if that is a variable from `floor` up.
@@ -81,13 +115,20 @@ impl Arena {
     /// `variable` now is.
     pub(crate) fn open(&mut self, variable: Id, floor: Id) {
         let Some(place) = self.heavy_place(variable, floor) else { return };
-        let Range { start, end } = self.rules[variable as usize];
-        let heavy = self.rules[self.children[start + place] as usize].clone();
+        let Range { start, end } = self.rules[variable as usize].range();
+        let heavy = self.rules[self.children[start + place] as usize].range();
         let opened = self.children.len();
+        reserve(&mut self.children, end - start + heavy.len());
         for part in [start..start + place, heavy, start + place + 1..end] {
             self.children.extend_from_within(part);
         }
-        self.rules[variable as usize] = opened..self.children.len();
+        let len = (self.children.len() - opened) as u32;
+        self.rules[variable as usize] = Rule { start: opened, len };
+        // A helper is mostly opened just after it is made, and then leaves nothing unused behind.
+        if end == opened {
+            self.children.drain(start..end);
+            self.rules[variable as usize].start = start;
+        }
     }
 
     /// Opens every variable from `floor` up, once.
@@ -97,10 +138,42 @@ impl Arena {
         }
     }
 
+    /// Forgets the rules that `start` does not reach, and those that were replaced.
+    pub(crate) fn keep_below(&mut self, start: Id) {
+        let (mut reached, mut found) = (vec![false; self.rules.len()], vec![start]);
+        let mut kept = Vec::new();
+        while let Some(variable) = found.pop() {
+            kept.extend((!self.rhs(variable).is_empty()).then_some(variable));
+            for base in self.rhs(variable).iter().map(|&child| self.run(child).0) {
+                found.extend(
+                    (!std::mem::replace(&mut reached[base as usize], true)).then_some(base),
+                );
+            }
+        }
+        kept.sort_unstable_by_key(|&variable| self.rules[variable as usize].start);
+        let mut end = 0;
+        for variable in kept {
+            let rule = &mut self.rules[variable as usize];
+            self.children.copy_within(rule.range(), end);
+            (rule.start, end) = (end, end + rule.len as usize);
+        }
+        self.children.truncate(end);
+        self.children.shrink_to_fit();
+        self.weights.shrink_to_fit();
+        self.rules.shrink_to_fit();
+    }
+
     /// Reverses every rule from `floor` up.
     pub(crate) fn reverse_all(&mut self, floor: Id) {
         for rule in &self.rules[floor as usize..] {
-            self.children[rule.clone()].reverse();
+            self.children[rule.range()].reverse();
         }
+    }
+}
+
+/// Grows an array by an eighth, since doubling would be the peak of a build.
+fn reserve<T>(items: &mut Vec<T>, more: usize) {
+    if items.capacity() - items.len() < more {
+        items.reserve_exact(more + items.len() / 8 + 16);
     }
 }

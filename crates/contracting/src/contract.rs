@@ -30,22 +30,20 @@ pub fn contract(grammar: &Grammar) -> Result<Transformed, Error> {
     for symbol in normal.symbols() {
         arena.atom(normal.weight(symbol))?;
     }
-    let first_power = arena.len();
-    let (mut pairs, mut powers) = (Vec::new(), Vec::new());
+    let mut pairs = Vec::new();
     for variable in normal.variables() {
         let rhs = normal.rhs(variable);
         if let [left, right] = *rhs.symbols() {
             arena.define(variable.id(), &[left.id(), right.id()]);
             pairs.push(variable.id());
         } else if let Some(run) = rhs.get(0) {
-            let power = arena.atom(normal.weight(variable))?;
+            let power = arena.power(run.symbol.id(), run.exponent)?;
             arena.define(variable.id(), &[power]);
-            powers.push((run.symbol.id(), run.exponent));
         }
     }
     reduce(&mut arena, &pairs, 0, forest::prefixes)?;
 
-    let mut export = Export::new(&arena, first_power, &powers);
+    let mut export = Export::new(&arena);
     for (terminal, value) in normal.terminals() {
         export.terminal(terminal.id(), value)?;
     }

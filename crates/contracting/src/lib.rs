@@ -37,6 +37,7 @@ mod forest;
 mod prefixes;
 mod reduce;
 mod string;
+mod text;
 
 pub use check::{NotContracting, check_contracting, is_contracting};
 pub use contract::{MAX_RULE_LENGTH, contract};
@@ -44,6 +45,7 @@ pub use grammar_core::{
     self, Builder, Error, Grammar, Homomorphism, Rules, Run, Symbol, Transformed,
 };
 pub use prefixes::{Edge, PrefixError, Prefixes, string_prefixes, tree_prefixes};
+pub use text::contract_text;
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

@@ -128,7 +128,7 @@ fn finish(
     prefixes: impl Iterator<Item = Option<Id>>,
 ) -> Result<Prefixes, Error> {
     let empty = arena.atom(0)?;
-    let mut export = Export::new(&arena, 0, &[]);
+    let mut export = Export::new(&arena);
     for (atom, value) in terminals {
         export.terminal(atom, value)?;
     }

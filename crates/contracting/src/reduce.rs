@@ -19,23 +19,28 @@ struct HeavyPath {
 
 /// Makes every variable from `floor` up contracting.
 ///
-/// `pairs` lists variables of two symbols, children first. Any other variable must have no heavy
-/// child variable but one of those, or one that is contracting already.
+/// `narrow` lists variables whose heavy child has at most one sibling on each side, children first.
+/// Any other variable must have no heavy child variable but one of those, or one that is
+/// contracting already.
 pub(crate) fn reduce(
     arena: &mut Arena,
-    pairs: &[Id],
+    narrow: &[Id],
     floor: Id,
     solve: PrefixSolver,
 ) -> Result<(), Error> {
     let mut paths: Vec<HeavyPath> =
         (floor..arena.len()).map(|root| HeavyPath { root, siblings: [None; 2] }).collect();
     let mut forests = [Vec::new(), Vec::new()];
-    for &variable in pairs {
+    for &variable in narrow {
         let Some(place) = arena.heavy_place(variable, floor) else { continue };
-        let (rhs, side) = (arena.rhs(variable), 1 - place);
+        let rhs = arena.rhs(variable);
         let mut path = paths[(rhs[place] - floor) as usize];
-        let parent = path.siblings[side].replace(forests[side].len() as u32);
-        forests[side].push(Node { parent, label: rhs[side] });
+        for (side, siblings) in [&rhs[..place], &rhs[place + 1..]].into_iter().enumerate() {
+            for &label in siblings {
+                let parent = path.siblings[side].replace(forests[side].len() as u32);
+                forests[side].push(Node { parent, label });
+            }
+        }
         paths[(variable - floor) as usize] = path;
     }
 
@@ -45,7 +50,7 @@ pub(crate) fn reduce(
     arena.reverse_all(helpers);
     let rights = solve(arena, &forests[1])?;
 
-    for &variable in pairs {
+    for &variable in narrow {
         let HeavyPath { root, siblings: [left, right] } = paths[(variable - floor) as usize];
         if root != variable {
             let mut rhs = Sequence::new();

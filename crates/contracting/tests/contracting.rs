@@ -1,17 +1,33 @@
 //! The transform and the prefix constructions, against fingerprints and plain strings.
 
 use contracting::{
-    Edge, Error, MAX_RULE_LENGTH, PrefixError, check_contracting, contract, string_prefixes,
-    tree_prefixes,
+    Edge, Error, MAX_RULE_LENGTH, PrefixError, check_contracting, contract, contract_text,
+    string_prefixes, tree_prefixes,
 };
 use grammar_core::testing::strategies::any_grammar;
 use grammar_core::testing::{assert_homomorphism, config, families};
-use grammar_core::{Builder, Grammar, Run, Symbol};
+use grammar_core::{Builder, Grammar, Run, Symbol, Transformed};
 use proptest::prelude::*;
 use proptest::sample::Index;
 
-/// Contracts `source` and checks all that `contract` promises.
+/// Checks all that `contract_text` promises.
+fn check_text(source: &Grammar) {
+    let target = contract_text(source).unwrap();
+    let start = source.symbols().map(|symbol| (symbol == source.start()).then_some(target.start()));
+    let result = Transformed::new(target.clone(), start.collect());
+    assert_homomorphism(source, &result);
+    assert_eq!(check_contracting(&target), Ok(()));
+    assert!(target.longest_rule() <= MAX_RULE_LENGTH);
+    assert!(target.variables().count() <= 10 * source.size().max(1));
+    assert!(source.has_runs() || !target.has_runs());
+    assert!(!target.reached([]).contains(&false));
+    let copies = |variable| target.rhs(variable).iter().map(|run| run.exponent).sum::<u64>();
+    assert!(source.text_length() == 0 || target.variables().all(|it| copies(it) > 1));
+}
+
+/// Contracts `source` and checks all that `contract` and `contract_text` promise.
 fn checked(source: &Grammar) -> Grammar {
+    check_text(source);
     let result = contract(source).unwrap();
     let target = &result.grammar;
     assert_homomorphism(source, &result);
