@@ -9,7 +9,7 @@ use crate::{Error, Probe};
 /// The first `len` bits of `words`, lowest bits first, and then zeros up to a whole word.
 fn whole_words(words: &[u64], len: u64) -> Bits {
     assert!(len.div_ceil(64) <= words.len() as u64, "{len} bits in {} words", words.len());
-    let mut bits = Bits::default();
+    let mut bits = Bits::with_capacity(len.next_multiple_of(64));
     for (&word, from) in words.iter().zip((0..len).step_by(64)) {
         bits.push(word, (len - from).min(64) as u32);
     }
@@ -45,18 +45,18 @@ impl RankBits {
     /// If `words` has fewer bits.
     pub fn new(words: &[u64], len: u64) -> Self {
         let bits = whole_words(words, len);
-        let mut before = vec![0];
-        for (index, word) in bits.words().enumerate() {
-            before.push(before[index] + u64::from(word.count_ones()));
-        }
-        let blocks = before.chunks(RANK_BLOCK);
-        let within = blocks.clone().flat_map(|block| block.iter().map(|ones| ones - block[0]));
-        Self {
-            bits,
-            len,
-            blocks: Ints::new(blocks.map(|block| block[0])),
-            words: Ints::new(within),
-        }
+        // For each word and for the end: the ones before its block, and before it within the block.
+        let counts = (0..=bits.len() / 64).scan((0, 0), |(before, within), index| {
+            if index % RANK_BLOCK as u64 == 0 {
+                (*before, *within) = (*before + *within, 0);
+            }
+            let (counts, width) = ((*before, *within), (bits.len() - 64 * index).min(64));
+            *within += u64::from(bits.get(64 * index, width as u32, &mut ()).count_ones());
+            Some(counts)
+        });
+        let blocks = Ints::new(counts.clone().step_by(RANK_BLOCK).map(|counts| counts.0));
+        let words = Ints::new(counts.map(|counts| counts.1));
+        Self { bits, len, blocks, words }
     }
 
     /// The number of ones before `position`, or `None` if that is past the length.
@@ -193,19 +193,22 @@ pub struct EliasFano {
 impl EliasFano {
     /// Encodes ascending `keys`, which may repeat, in linear time.
     pub fn new(keys: &[u64]) -> Result<Self, Error> {
-        if !keys.is_sorted() {
-            return Err(Error::Unsorted);
-        }
-        let (count, last) = (keys.len() as u64, keys.last().copied().unwrap_or(0));
+        Self::from_keys(keys.iter().copied())
+    }
+
+    /// [`new`](Self::new) for keys that are not held, in a few passes.
+    pub fn from_keys(keys: impl Iterator<Item = u64> + Clone) -> Result<Self, Error> {
+        let next = |(count, last), key| (key >= last).then_some((count + 1, key));
+        let (count, last) = keys.clone().try_fold((0u64, 0), next).ok_or(Error::Unsorted)?;
         let universe = last.checked_add(1).ok_or(Error::KeyTooLarge)?;
         let low_bits = (universe / count.max(1)).max(1).ilog2();
         let len = (last >> low_bits) + count;
         let mut words = vec![0u64; len.div_ceil(64) as usize];
-        for (rank, key) in (0..).zip(keys) {
+        for (rank, key) in (0..).zip(keys.clone()) {
             let position = (key >> low_bits) + rank;
             words[(position / 64) as usize] |= 1 << (position % 64);
         }
-        let low = Ints::new(keys.iter().map(|key| key % (1 << low_bits)));
+        let low = Ints::new(keys.map(|key| key % (1 << low_bits)));
         Ok(Self { high: SelectBits::new(&words, len), low, low_bits })
     }
 

@@ -5,8 +5,8 @@ use std::num::NonZeroU64;
 
 use crate::kernel::{Kernel, Routine, Simd};
 use crate::packed::{Bits, width_of};
-use crate::search::{Hybrid, Search};
-use crate::set::{Format, Set};
+use crate::search::{self, Hybrid, Search};
+use crate::set::{Format, Set, Writer};
 use crate::{Error, Probe};
 
 /// `clm:setrank`: rank in a multiset whose keys are spread out.
@@ -43,10 +43,18 @@ impl<S: Search> BucketedRank<S> {
         }
         let max = keys.last().copied().unwrap_or(0);
         let (shift, count_bits) = (width.ilog2(), width_of(keys.len() as u64));
-        let format =
-            Format { shift, last_bucket: max >> shift, count_bits, key_bits: shift, tag_bits: 0 };
+        let format = Format {
+            shift,
+            last_bucket: max >> shift,
+            count_bits,
+            key_bits: shift,
+            note_bits: 0,
+            tag_bits: 0,
+        };
         let mut bits = Bits::default();
-        format.write::<S>(&mut bits, keys, |_| 0)?;
+        let mut writer = Writer::new(&mut bits, format, keys.len(), S::TREE_FROM)?;
+        keys.iter().try_for_each(|&key| writer.key(key, 0))?;
+        writer.finish()?;
         let (bits, set) = (bits.finish(), Set::at(0, format));
         Ok(Self { bits, set, max, kernel: Kernel::best(), search: PhantomData })
     }
@@ -68,7 +76,7 @@ impl<S: Search> BucketedRank<S> {
         impl<S: Search, P: Probe> Routine<BucketedRank<S>, (u64, &mut P), usize> for Count {
             #[inline(always)]
             fn run<V: Simd>(simd: V, of: &BucketedRank<S>, (x, probe): (u64, &mut P)) -> usize {
-                of.set.count::<S>(simd, &mut &of.bits, x, probe).expect("the set is whole")
+                search::count::<S>(simd, of.set, &mut &of.bits, x, probe).expect("the set is whole")
             }
         }
         probe.step();

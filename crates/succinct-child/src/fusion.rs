@@ -73,19 +73,25 @@ fn levels(len: usize) -> u32 {
     ((len - 1) | 1).ilog2() / FAN_OUT_BITS + 1
 }
 
-/// Appends the tree of ascending `keys`, root first. Level l holds every 8^l-th key.
-pub(crate) fn push_tree(nodes: &mut Vec<FusionNode>, keys: &[u64]) {
-    if keys.is_empty() {
-        return;
-    }
-    for level in (0..levels(keys.len())).rev() {
-        let stride = FAN_OUT.pow(level);
-        let groups = keys.chunks(stride * FAN_OUT);
-        nodes.extend(groups.map(|group| FusionNode::new(group.iter().copied().step_by(stride))));
-    }
+/// The distance between the keys of each level in a tree of `len` keys, root first.
+fn strides(len: usize) -> impl Iterator<Item = usize> {
+    (0..if len == 0 { 0 } else { levels(len) }).rev().map(|level| FAN_OUT.pow(level))
 }
 
-/// How many of `len` keys are at most `x`. `read` gives them, and what [`push_tree`] made of them.
+/// The tree of ascending `keys`, root first. Level l holds every 8^l-th key.
+pub(crate) fn tree(keys: &[u64]) -> impl Iterator<Item = FusionNode> {
+    strides(keys.len()).flat_map(|stride| {
+        let groups = keys.chunks(stride * FAN_OUT);
+        groups.map(move |group| FusionNode::new(group.iter().copied().step_by(stride)))
+    })
+}
+
+/// The number of nodes in the [`tree`] of `len` keys.
+pub(crate) fn node_count(len: usize) -> u64 {
+    strides(len).map(|stride| len.div_ceil(stride * FAN_OUT) as u64).sum()
+}
+
+/// How many of `len` keys are at most `x`. `read` gives them, and what [`tree`] made of them.
 #[inline(always)]
 pub(crate) fn count_in_tree(
     simd: impl Simd,
@@ -137,8 +143,7 @@ impl FusionTree {
     pub fn new(keys: impl IntoIterator<Item = u64>) -> Self {
         let mut keys: Vec<u64> = keys.into_iter().collect();
         keys.sort_unstable();
-        let mut nodes = Vec::new();
-        push_tree(&mut nodes, &keys);
+        let nodes = tree(&keys).collect();
         Self { keys, nodes, kernel: Kernel::best() }
     }
 

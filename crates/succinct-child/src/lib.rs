@@ -41,7 +41,7 @@ mod set;
 
 pub use bit_vectors::{EliasFano, RankBits, SelectBits};
 pub use buckets::BucketedRank;
-pub use child::{Child, ChildIndex, Node};
+pub use child::{Child, ChildIndex, Extra, Node, RuleSource};
 pub use error::Error;
 pub use fusion::FusionTree;
 pub use grammar_core::{self, Builder, Grammar, Run, Symbol};

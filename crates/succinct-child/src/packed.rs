@@ -54,6 +54,13 @@ impl Default for Bits {
 }
 
 impl Bits {
+    /// No bits yet, and room for this many.
+    pub(crate) fn with_capacity(bits: u64) -> Self {
+        let mut empty = Self::default();
+        empty.bytes.reserve_exact((bits / 8) as usize);
+        empty
+    }
+
     /// The number of bits.
     pub fn len(&self) -> u64 {
         self.len
@@ -73,13 +80,28 @@ impl Bits {
     /// Appends the lowest `width` bits of `value`, at most 64.
     #[inline]
     pub fn push(&mut self, value: u64, width: u32) {
-        let (byte, skip) = ((self.len / 8) as usize, self.len % 8);
-        let joined = u128::from(low_bits(value, width)) << skip | u128::from(self.bytes[byte]);
+        let bit = self.len;
         self.len += u64::from(width);
         self.bytes.resize((self.len / 8) as usize + 8, 0);
-        self.bytes[byte..byte + 8].copy_from_slice(&(joined as u64).to_le_bytes());
-        if joined >> 64 != 0 {
-            self.bytes[byte + 8] = (joined >> 64) as u8;
+        self.put(bit, value, width);
+    }
+
+    /// Appends `count` zeros, or fails with [`Error::OutOfMemory`].
+    pub(crate) fn push_zeros(&mut self, count: u64) -> Result<(), Error> {
+        self.reserve(count)?;
+        self.len += count;
+        self.bytes.resize((self.len / 8) as usize + 8, 0);
+        Ok(())
+    }
+
+    /// Writes the lowest `width` bits of `value` over the zeros from `bit` on.
+    #[inline]
+    pub(crate) fn put(&mut self, bit: u64, value: u64, width: u32) {
+        let (byte, field) = ((bit / 8) as usize, u128::from(low_bits(value, width)) << (bit % 8));
+        let word = self.bytes[byte..].first_chunk_mut().expect("eight bytes follow every bit");
+        *word = (u64::from_le_bytes(*word) | field as u64).to_le_bytes();
+        if field >> 64 != 0 {
+            self.bytes[byte + 8] |= (field >> 64) as u8;
         }
     }
 
@@ -164,12 +186,10 @@ pub struct Ints {
 impl Ints {
     /// Packs `values`, in two passes.
     pub fn new(values: impl Iterator<Item = u64> + Clone) -> Self {
-        let width = width_of(values.clone().max().unwrap_or(0));
-        let mut bits = Bits::default();
-        let len = values.fold(0, |len, value| {
-            bits.push(value, width);
-            len + 1
-        });
+        let (len, max) = values.clone().fold((0, 0), |(len, max), it| (len + 1, it.max(max)));
+        let width = width_of(max);
+        let mut bits = Bits::with_capacity(len as u64 * u64::from(width));
+        values.for_each(|value| bits.push(value, width));
         Self { bits: bits.finish(), width, len }
     }
 

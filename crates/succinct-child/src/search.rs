@@ -12,7 +12,7 @@ use crate::Probe;
 use crate::kernel::Simd;
 use crate::kernel::words::{KEYS, keys_above};
 use crate::packed::Source;
-use crate::set::Bucket;
+use crate::set::{Bucket, Set};
 
 mod sealed {
     use super::{Bucket, Probe, Simd, Source};
@@ -39,6 +39,19 @@ impl Search for Binary {}
 impl Search for Vector {}
 impl Search for Fusion {}
 impl Search for Hybrid {}
+
+/// How many keys of `set` are at most `x`, which lies in one of its buckets.
+#[inline(always)]
+pub(crate) fn count<S: Search>(
+    simd: impl Simd,
+    set: Set,
+    source: &mut impl Source,
+    x: u64,
+    probe: &mut impl Probe,
+) -> Option<usize> {
+    let (bucket, offset) = set.bucket(source, x, probe)?;
+    Some(bucket.start + S::count(simd, bucket, source, offset, probe)?)
+}
 
 /// Binary search.
 #[derive(Clone, Copy, Debug, Default)]
@@ -106,7 +119,11 @@ impl sealed::Sealed for Fusion {
         x: u64,
         probe: &mut impl Probe,
     ) -> Option<usize> {
-        if bucket.len == 0 { Some(0) } else { bucket.count_by_tree::<Self>(simd, source, x, probe) }
+        if bucket.len == 0 {
+            Some(0)
+        } else {
+            bucket.count_by_tree(Self::TREE_FROM, simd, source, x, probe)
+        }
     }
 }
 
@@ -126,7 +143,7 @@ impl sealed::Sealed for Hybrid {
         probe: &mut impl Probe,
     ) -> Option<usize> {
         if bucket.len >= Self::TREE_FROM {
-            return bucket.count_by_tree::<Self>(simd, source, x, probe);
+            return bucket.count_by_tree(Self::TREE_FROM, simd, source, x, probe);
         }
         let mut count = 0;
         while count < bucket.len && bucket.key(source, count, probe)? <= x {

@@ -3,17 +3,19 @@
 //! | part | fields |
 //! |---|---|
 //! | table | the paper's `pref`: the keys before each bucket, and then the number of keys |
-//! | entries | a tag, and then a key and a tag for each key |
+//! | entries | a tag, and then a key, a note and a tag for each key |
 //! | roots | for every few keys, the first fusion node of the bucket that starts among them |
 //! | nodes | the fusion trees of the buckets that have one |
 //!
 //! The bucket gives the high bits of a key, so only the low ones are stored. A *tag* is the owner's
-//! data for the stretch between two keys. Roots and nodes are absent if no bucket has a tree.
+//! data for the stretch between two keys, and a *note* that for a key. Roots and nodes are absent if
+//! no bucket has a tree.
 
-use crate::fusion::{Part, count_in_tree, push_tree};
+use smallvec::SmallVec;
+
+use crate::fusion::{Part, count_in_tree, tree};
 use crate::kernel::Simd;
 use crate::packed::{Bits, Source, low_bits};
-use crate::search::Search;
 use crate::{Error, Probe};
 
 /// The widths of a set's fields, and its number of buckets.
@@ -25,6 +27,7 @@ pub(crate) struct Format {
     pub(crate) count_bits: u32,
     /// At least `shift`.
     pub(crate) key_bits: u32,
+    pub(crate) note_bits: u32,
     pub(crate) tag_bits: u32,
 }
 
@@ -36,7 +39,7 @@ impl Format {
 
     #[inline(always)]
     pub(crate) fn entry_bits(self) -> u64 {
-        (self.key_bits + self.tag_bits).into()
+        (self.key_bits + self.note_bits + self.tag_bits).into()
     }
 
     #[inline(always)]
@@ -44,49 +47,97 @@ impl Format {
         (self.shift + u64::BITS).into()
     }
 
-    /// Appends the set of ascending `keys`, and returns how many of its bits are roots and nodes.
-    pub(crate) fn write<S: Search>(
-        self,
-        bits: &mut Bits,
-        keys: &[u64],
-        tag: impl Fn(usize) -> u64,
-    ) -> Result<u64, Error> {
-        if self.last_bucket.max(keys.len() as u64) > u64::from(u32::MAX - 2) {
+    /// The bits of the table and the entries, for this many keys.
+    pub(crate) fn bits_without_trees(self, keys: usize) -> u64 {
+        self.table_bits().saturating_add(u64::from(self.tag_bits) + keys as u64 * self.entry_bits())
+    }
+
+    /// The bits of the roots and of this many nodes, where buckets of `tree_from` keys have trees.
+    pub(crate) fn tree_bits(self, keys: usize, nodes: u64, tree_from: usize) -> u64 {
+        let roots = if nodes == 0 { 0 } else { (keys / tree_from) as u64 };
+        roots * u64::from(self.count_bits) + nodes * self.node_bits()
+    }
+}
+
+/// Appends a set to some bits, a key at a time. It holds only the keys of one bucket.
+pub(crate) struct Writer<'a> {
+    bits: &'a mut Bits,
+    set: Set,
+    /// The number of keys in all.
+    keys: usize,
+    /// A bucket of this many keys or more gets a fusion tree.
+    tree_from: usize,
+    /// The open bucket, the number of keys before it, and its own.
+    bucket: u64,
+    start: usize,
+    low: SmallVec<[u64; 16]>,
+    nodes: u64,
+}
+
+impl<'a> Writer<'a> {
+    /// Starts a set that will be given this many `keys`.
+    pub(crate) fn new(
+        bits: &'a mut Bits,
+        format: Format,
+        keys: usize,
+        tree_from: usize,
+    ) -> Result<Self, Error> {
+        if format.last_bucket.max(keys as u64) > u64::from(u32::MAX - 2) {
             return Err(Error::TooLarge);
         }
+        let set = Set::at(bits.len(), format);
         // The width alone sets the table's size, so a few keys can ask for gigabytes.
-        bits.reserve(self.table_bits())?;
-        let (mut roots, mut nodes, mut low, mut start) = (Vec::new(), Vec::new(), Vec::new(), 0);
-        for bucket in 0..=self.last_bucket {
-            bits.push(start as u64, self.count_bits);
-            let own = keys[start..].iter().take_while(|&&key| key >> self.shift == bucket);
-            low.clear();
-            low.extend(own.map(|&key| low_bits(key, self.shift)));
-            if low.len() >= S::TREE_FROM {
-                // There are no more nodes than keys, so a count's bits can number them.
-                roots.resize(start / S::TREE_FROM + 1, nodes.len() as u64);
-                push_tree(&mut nodes, &low);
+        bits.push_zeros(format.bits_without_trees(keys))?;
+        Ok(Self { bits, set, keys, tree_from, bucket: 0, start: 0, low: SmallVec::new(), nodes: 0 })
+    }
+
+    /// Sets the tag that follows the keys so far.
+    pub(crate) fn tag(&mut self, tag: u64) {
+        let place = self.set.tag_place(self.start + self.low.len());
+        self.bits.put(place, tag, self.set.format.tag_bits);
+    }
+
+    /// Adds a key that is at least the last one.
+    pub(crate) fn key(&mut self, key: u64, note: u64) -> Result<(), Error> {
+        let Format { shift, key_bits, note_bits, .. } = self.set.format;
+        while self.bucket < key >> shift {
+            self.close_bucket()?;
+        }
+        let place = self.set.key_place(self.start + self.low.len());
+        self.bits.put(place, key, key_bits);
+        self.bits.put(place + u64::from(key_bits), note, note_bits);
+        self.low.push(low_bits(key, shift));
+        Ok(())
+    }
+
+    /// Ends the set, and returns how many of its bits are roots and nodes.
+    pub(crate) fn finish(mut self) -> Result<u64, Error> {
+        while self.bucket <= self.set.format.last_bucket {
+            self.close_bucket()?;
+        }
+        Ok(self.bits.len() - self.set.key_place(self.keys))
+    }
+
+    fn close_bucket(&mut self) -> Result<(), Error> {
+        let Format { shift, count_bits, .. } = self.set.format;
+        let each = u64::from(count_bits);
+        if self.low.len() >= self.tree_from {
+            if self.nodes == 0 {
+                self.bits.push_zeros((self.keys / self.tree_from) as u64 * each)?;
             }
-            start += low.len();
+            // There are no more nodes than keys, so a count's bits can number them.
+            let root = self.set.key_place(self.keys) + (self.start / self.tree_from) as u64 * each;
+            self.bits.put(root, self.nodes, count_bits);
+            for node in tree(&self.low) {
+                self.bits.push(node.branching, shift);
+                self.bits.push(node.sketches, u64::BITS);
+                self.nodes += 1;
+            }
         }
-        bits.push(start as u64, self.count_bits);
-
-        bits.push(tag(0), self.tag_bits);
-        for (index, &key) in keys.iter().enumerate() {
-            bits.push(key, self.key_bits);
-            bits.push(tag(index + 1), self.tag_bits);
-        }
-
-        let before = bits.len();
-        if !nodes.is_empty() {
-            roots.resize(keys.len() / S::TREE_FROM, 0);
-        }
-        roots.into_iter().for_each(|root| bits.push(root, self.count_bits));
-        for node in nodes {
-            bits.push(node.branching, self.shift);
-            bits.push(node.sketches, u64::BITS);
-        }
-        Ok(bits.len() - before)
+        (self.bucket, self.start) = (self.bucket + 1, self.start + self.low.len());
+        self.bits.put(self.set.table + self.bucket * each, self.start as u64, count_bits);
+        self.low.clear();
+        Ok(())
     }
 }
 
@@ -105,22 +156,20 @@ impl Set {
         Self { format, table, entries }
     }
 
-    /// How many keys are at most `x`, which lies in one of the buckets.
+    /// The bucket that `x` lies in, and the offset of `x` in it.
     #[inline(always)]
-    pub(crate) fn count<S: Search>(
+    pub(crate) fn bucket(
         self,
-        simd: impl Simd,
         source: &mut impl Source,
         x: u64,
         probe: &mut impl Probe,
-    ) -> Option<usize> {
+    ) -> Option<(Bucket, u64)> {
         let Format { shift, count_bits, .. } = self.format;
         let place = self.table + (x >> shift) * u64::from(count_bits);
         let both = source.field(place, 2 * count_bits, probe)?;
         let (start, end) =
             ((both & ((1 << count_bits) - 1)) as usize, (both >> count_bits) as usize);
-        let bucket = Bucket { set: self, start, len: end - start };
-        Some(start + S::count(simd, bucket, source, x & ((1 << shift) - 1), probe)?)
+        Some((Bucket { set: self, start, len: end - start }, x & ((1 << shift) - 1)))
     }
 
     /// The tag that has `count` keys before it.
@@ -131,8 +180,22 @@ impl Set {
         count: usize,
         probe: &mut impl Probe,
     ) -> Option<u64> {
-        let place = self.entries + count as u64 * self.format.entry_bits();
-        source.field(place, self.format.tag_bits, probe)
+        source.field(self.tag_place(count), self.format.tag_bits, probe)
+    }
+
+    /// The note of the last of the first `count` keys, or 0 if there is none.
+    #[inline(always)]
+    pub(crate) fn note(
+        self,
+        source: &mut impl Source,
+        count: usize,
+        probe: &mut impl Probe,
+    ) -> Option<u64> {
+        let (Some(last), Format { key_bits, note_bits, .. }) = (count.checked_sub(1), self.format)
+        else {
+            return Some(0);
+        };
+        source.field(self.key_place(last) + u64::from(key_bits), note_bits, probe)
     }
 
     /// How far `x` is past the last of the first `count` keys, or past 0 if there is none. That
@@ -151,8 +214,13 @@ impl Set {
     }
 
     #[inline(always)]
+    fn tag_place(self, index: usize) -> u64 {
+        self.entries + index as u64 * self.format.entry_bits()
+    }
+
+    #[inline(always)]
     fn key_place(self, index: usize) -> u64 {
-        self.entries + u64::from(self.format.tag_bits) + index as u64 * self.format.entry_bits()
+        self.tag_place(index) + u64::from(self.format.tag_bits)
     }
 }
 
@@ -160,7 +228,8 @@ impl Set {
 #[derive(Clone, Copy, Debug)]
 pub struct Bucket {
     set: Set,
-    start: usize,
+    /// The number of keys before it.
+    pub(crate) start: usize,
     pub(crate) len: usize,
 }
 
@@ -175,10 +244,12 @@ impl Bucket {
         source.field(self.set.key_place(self.start + index), self.set.format.shift, probe)
     }
 
-    /// How many keys are at most `x`, by the fusion tree that `S` gave to this bucket.
+    /// How many keys are at most `x`, by this bucket's fusion tree. `tree_from` is as it was
+    /// for the [`Writer`].
     #[inline(always)]
-    pub(crate) fn count_by_tree<S: Search>(
+    pub(crate) fn count_by_tree(
         self,
+        tree_from: usize,
         simd: impl Simd,
         source: &mut impl Source,
         x: u64,
@@ -187,7 +258,7 @@ impl Bucket {
         let Set { format, entries, .. } = self.set;
         let each = u64::from(format.count_bits);
         let keys = source.field(entries - each, format.count_bits, probe)? as usize;
-        let root_place = |key: usize| self.set.key_place(keys) + (key / S::TREE_FROM) as u64 * each;
+        let root_place = |key: usize| self.set.key_place(keys) + (key / tree_from) as u64 * each;
         let root = source.field(root_place(self.start), format.count_bits, probe)?;
         let node_place = |node: usize| root_place(keys) + (root + node as u64) * format.node_bits();
         count_in_tree(

@@ -17,7 +17,7 @@ const INDEX: u64 = 4;
 
 /// A [`PackedAccess`] as an array of 64-bit cells, the model of `thm:lower`.
 ///
-/// Space: the words of the structure, and six for its constants.
+/// Space: the words of the structure, and eight for its constants.
 ///
 /// A query is the descent of [`PackedAccess::get`], with each field taken from cells that someone
 /// else holds. With the feature `cell-probe`, this implements `lowerbound_gen::CellProbe`, so the

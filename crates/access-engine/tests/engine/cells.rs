@@ -20,7 +20,7 @@ proptest! {
     ) {
         let text = PackedAccess::new(&grammar, space).unwrap();
         let layout = text.to_cells();
-        prop_assert!(layout.cells().len() <= text.size_in_bytes() / 8 + 6);
+        prop_assert!(layout.cells().len() <= text.size_in_bytes() / 8 + 8);
         for position in places(text.len(), 20).into_iter().chain([text.len()]) {
             let mut probed = HashSet::new();
             let answer = CellLayout::get(position, &mut |address| {

@@ -1,13 +1,16 @@
-//! Writing the bits of a [`ChildIndex`](super::ChildIndex).
+//! Counting and writing the bits of a [`ChildIndex`](super::ChildIndex).
 
-use grammar_core::{Grammar, Symbol};
+use grammar_core::Symbol;
+use smallvec::SmallVec;
 
-use super::layout::{Header, Layout, WIDTHS_BITS};
+use super::layout::{Header, Layout, WIDTH_BITS};
+use super::source::{Extra, RuleSource};
 use crate::Error;
+use crate::fusion::node_count;
 use crate::kernel::words::KEYS;
 use crate::packed::{Bits, width_of};
 use crate::search::Search;
-use crate::set::Format;
+use crate::set::{Format, Writer};
 
 /// A bucket of this many keys takes three fusion nodes, and is never split just to keep the bound.
 const CROWD: usize = 512;
@@ -21,113 +24,166 @@ pub(super) struct Written {
     pub(super) fusion_bits: u64,
 }
 
-/// A (`tau_root`, `tau`)-nice grammar.
-#[derive(Clone, Copy)]
-pub(super) struct Nice<'a> {
-    pub(super) grammar: &'a Grammar,
-    pub(super) tau_root: f64,
-    pub(super) tau: f64,
+/// (`tau_root`, `tau`)-nice rules. The paper's X, the *keys* of a rule, are the offsets at which
+/// each run but the first starts.
+pub(super) struct Nice<'a, R> {
+    rules: &'a mut R,
+    tau_root: f64,
+    tau: f64,
+    /// Without `headers`, `link_bits` and the root's link, which follow from the records.
+    layout: Layout,
+    /// The last keys of the rule being read.
+    recent: [u64; CROWD],
 }
 
-impl Nice<'_> {
-    pub(super) fn write<S: Search>(self) -> Result<Written, Error> {
-        let grammar = self.grammar;
-        let mut layout = Layout {
-            start: grammar.start(),
+impl<'a, R: RuleSource> Nice<'a, R> {
+    pub(super) fn new(rules: &'a mut R, tau_root: f64, tau: f64) -> Self {
+        let start = rules.start();
+        let heaviest = symbols(rules).filter(|&it| it != start).map(|it| rules.weight(it)).max();
+        let layout = Layout {
+            start,
+            root: Header { weight: rules.weight(start), link: 0 },
             headers: 0,
             link_bits: 0,
-            weight_bits: width_of(grammar.symbols().map(|s| grammar.weight(s)).max().unwrap_or(0)),
-            symbol_bits: self.symbol_bits(),
-            run_bits: width_of(grammar.size() as u64),
+            weight_bits: width_of(heaviest.unwrap_or(0)),
+            symbol_bits: width_of(rules.symbol_count() as u64 - 1),
+            widths_bits: WIDTH_BITS * if rules.extra() == Extra::Notes { 4 } else { 3 },
+            run_bits: if let Extra::Numbers(runs) = rules.extra() { width_of(runs) } else { 0 },
         };
-        let (mut bits, mut links) = (Bits::default(), Vec::with_capacity(grammar.symbol_count()));
-        let mut keys = Vec::with_capacity(grammar.longest_rule());
-        let mut children = Vec::with_capacity(grammar.longest_rule());
+        Self { rules, tau_root, tau, layout, recent: [0; CROWD] }
+    }
+
+    pub(super) fn symbol_count(&self) -> usize {
+        self.rules.symbol_count()
+    }
+
+    /// Writes the index, into an array that starts with room for `bytes`.
+    pub(super) fn write<S: Search>(mut self, bytes: u64) -> Result<Written, Error> {
+        let (mut bits, mut links) = (Bits::default(), Vec::with_capacity(self.symbol_count()));
+        bits.reserve(bytes.saturating_mul(8))?;
         let (mut first_run, mut table_bits, mut fusion_bits) = (0, 0, 0);
-        for symbol in grammar.symbols() {
-            links.push(grammar.value(symbol).map_or(2 * bits.len(), |c| 2 * u64::from(c) + 1));
-            let Some(format) = self.format(symbol) else { continue };
-            keys.clear();
-            keys.extend(self.keys(symbol));
-            children.clear();
-            children.extend(self.runs(symbol).map(|(_, child)| child));
-            layout.begin_record(&mut bits, format, first_run);
-            fusion_bits += format.write::<S>(&mut bits, &keys, |run| children[run].id().into())?;
+        for symbol in symbols(self.rules) {
+            links.push(self.link(symbol, bits.len()));
+            if let Some(runs) = self.scanned(symbol) {
+                self.layout.push_scanned(&mut bits, &runs, first_run);
+                first_run += runs.len();
+                continue;
+            }
+            let Some((format, keys)) = self.format(symbol) else { continue };
+            self.layout.begin_record(&mut bits, format, first_run);
+            let mut set = Writer::new(&mut bits, format, keys, S::TREE_FROM)?;
+            let (mut offset, mut written) = (0, Ok(()));
+            self.rules.for_each_run(symbol, |child, weight, note| {
+                if offset > 0 && written.is_ok() {
+                    written = set.key(offset, note);
+                }
+                set.tag(child.id().into());
+                offset += weight;
+            });
+            fusion_bits += written.and_then(|()| set.finish())?;
             table_bits += format.table_bits();
-            first_run += children.len();
+            first_run += keys + 1;
         }
-        layout.headers = bits.len();
-        layout.link_bits = width_of(links.iter().copied().max().unwrap_or(0));
-        for (symbol, link) in grammar.symbols().zip(links) {
-            layout.push_header(&mut bits, Header { weight: grammar.weight(symbol), link });
+        let link_bits = width_of(links.iter().copied().max().unwrap_or(0));
+        let root = Header { link: links[self.layout.start.index()], ..self.layout.root };
+        let layout = Layout { headers: bits.len(), link_bits, root, ..self.layout };
+        for (symbol, link) in symbols(self.rules).zip(links) {
+            layout.push_header(&mut bits, Header { weight: self.rules.weight(symbol), link });
         }
         Ok(Written { bits: bits.finish(), layout, table_bits, fusion_bits })
     }
 
-    /// The most bytes that [`Self::write`] holds at once, with the default search.
-    pub(super) fn peak_bytes(self) -> u64 {
-        let record = |variable| {
-            let format = self.format(variable)?;
-            // A bucket's ninth key brings three nodes and a root, and no bucket has more for each.
-            let each = format.entry_bits() + (format.node_bits() + 32).div_ceil(3);
-            let rest = self.runs(variable).count() as u64 * each + u64::from(WIDTHS_BITS + 64);
-            Some(format.table_bits().saturating_add(rest))
-        };
-        let symbols = self.grammar.symbol_count() as u64;
-        let bits =
-            self.grammar.variables().filter_map(record).fold(128 * symbols, u64::saturating_add);
-        // The bits are held twice over and once more while their array doubles. A rule's keys,
-        // children, one bucket's keys and its nodes are held unpacked.
-        3 * (bits / 8 + 8) + 8 * symbols + 48 * self.grammar.longest_rule() as u64
+    /// The number of bits that [`Self::write`] would give.
+    pub(super) fn bits<S: Search>(mut self) -> u64 {
+        let Layout { weight_bits, widths_bits, run_bits, .. } = self.layout;
+        let (mut bits, mut last_link) = (0u64, 0);
+        for symbol in symbols(self.rules) {
+            last_link = self.link(symbol, bits).max(last_link);
+            if let Some(runs) = self.scanned(symbol) {
+                bits = bits.saturating_add(self.layout.scanned_bits(&runs));
+                continue;
+            }
+            let Some((format, keys)) = self.format(symbol) else { continue };
+            let nodes = if keys < S::TREE_FROM { 0 } else { self.nodes::<S>(symbol, format.shift) };
+            let rest =
+                u64::from(widths_bits + run_bits) + format.tree_bits(keys, nodes, S::TREE_FROM);
+            bits = bits.saturating_add(format.bits_without_trees(keys)).saturating_add(rest);
+        }
+        let header = u64::from(width_of(last_link) + weight_bits);
+        bits.saturating_add(self.symbol_count() as u64 * header)
     }
 
-    fn symbol_bits(self) -> u32 {
-        width_of(self.grammar.symbol_count() as u64 - 1)
+    fn link(&self, symbol: Symbol, record: u64) -> u64 {
+        self.rules.value(symbol).map_or(record.saturating_mul(2), |value| 2 * u64::from(value) + 1)
     }
 
-    /// The weight and the symbol of each non-empty run of a rule.
-    fn runs(self, variable: Symbol) -> impl Iterator<Item = (u64, Symbol)> {
-        let runs = self.grammar.rhs(variable).iter();
-        let weighed = runs.map(|run| (run.exponent * self.grammar.weight(run.symbol), run.symbol));
-        weighed.filter(|&(weight, _)| weight > 0)
+    fn has_record(&self, symbol: Symbol) -> bool {
+        self.rules.weight(symbol) > 0 && self.rules.value(symbol).is_none()
     }
 
-    /// The paper's X: the offset at which each run but the first starts.
-    fn keys(self, variable: Symbol) -> impl Iterator<Item = u64> {
-        let starts = self.runs(variable).scan(0, |end, (weight, _)| {
-            *end += weight;
-            Some(*end - weight)
-        });
-        starts.skip(1)
-    }
-
-    /// The widths for a symbol's rule, unless it has no runs.
-    fn format(self, variable: Symbol) -> Option<Format> {
-        let heaviest = self.runs(variable).map(|(weight, _)| weight).max()?;
-        let (last, count) = (self.grammar.weight(variable) - 1, self.keys(variable).count());
-        let whole = width_of(last).min(u64::BITS - 1);
-        let shift = if count <= KEYS { whole } else { self.bucket_shift(variable).min(whole) };
-        Some(Format {
-            shift,
-            last_bucket: last >> shift,
-            count_bits: width_of(count as u64),
-            // Enough to tell the keys of a bucket apart, and how far into its run an offset is.
-            key_bits: shift.max(width_of(heaviest - 1)),
-            tag_bits: self.symbol_bits(),
+    /// The runs of a scanned variable, each with its copies after the first.
+    fn scanned(&mut self, symbol: Symbol) -> Option<SmallVec<[(Symbol, u64); 8]>> {
+        (self.rules.is_scanned(symbol) && self.has_record(symbol)).then(|| {
+            let mut runs = SmallVec::<[(Symbol, u64); 8]>::new();
+            self.rules.for_each_run(symbol, |child, weight, _| runs.push((child, weight)));
+            runs.iter_mut().for_each(|(child, it)| *it = *it / self.rules.weight(*child) - 1);
+            runs
         })
     }
 
-    /// The logarithm of the bucket width for a rule of several runs.
+    /// The number of fusion nodes in a rule whose buckets have width 2^`shift`.
+    fn nodes<S: Search>(&mut self, variable: Symbol, shift: u32) -> u64 {
+        let nodes_for = |keys| if keys < S::TREE_FROM { 0 } else { node_count(keys) };
+        let (mut offset, mut bucket, mut keys, mut nodes) = (0, 0, 0, 0);
+        self.rules.for_each_run(variable, |_, weight, _| {
+            if offset >> shift != bucket {
+                (bucket, nodes, keys) = (offset >> shift, nodes + nodes_for(keys), 0);
+            }
+            keys += usize::from(offset > 0);
+            offset += weight;
+        });
+        nodes + nodes_for(keys)
+    }
+
+    /// The widths for a symbol's rule and its number of keys, unless it has no runs.
     ///
     /// Buckets hold two to four keys on average, which takes O(τ) of them. Where that would crowd
     /// one, they narrow toward the paper's width of weight / τ, at which niceness bounds every one.
-    fn bucket_shift(self, variable: Symbol) -> u32 {
-        let tau = if variable == self.grammar.start() { self.tau_root } else { self.tau };
-        let (weight, keys) = (self.grammar.weight(variable), || self.keys(variable));
-        let average = (weight / keys().count() as u64).ilog2() + 2;
-        let apart = keys().zip(keys().skip(CROWD)).map(|(left, right)| (left ^ right).ilog2());
-        let uncrowded = apart.min().unwrap_or(u64::BITS);
-        let nice = (weight / (tau.ceil() as u64).max(1)).max(1).ilog2();
-        average.min(uncrowded.max(nice))
+    fn format(&mut self, symbol: Symbol) -> Option<(Format, usize)> {
+        let total = self.has_record(symbol).then(|| self.rules.weight(symbol))?;
+        let (mut offset, mut keys, mut heaviest, mut notes) = (0, 0, 0, 0);
+        // No bucket of width 2 to this power has more than a crowd.
+        let mut uncrowded = u64::BITS;
+        self.rules.for_each_run(symbol, |_, weight, note| {
+            if offset > 0 {
+                let earlier = std::mem::replace(&mut self.recent[keys % CROWD], offset);
+                if keys >= CROWD {
+                    uncrowded = uncrowded.min((earlier ^ offset).ilog2());
+                }
+                (keys, notes) = (keys + 1, notes | note);
+            }
+            (offset, heaviest) = (offset + weight, heaviest.max(weight));
+        });
+        let mut shift = width_of(total - 1).min(u64::BITS - 1);
+        if keys > KEYS {
+            let tau = if symbol == self.layout.start { self.tau_root } else { self.tau };
+            let average = (total / keys as u64).ilog2() + 2;
+            let nice = (total / (tau.ceil() as u64).max(1)).max(1).ilog2();
+            shift = shift.min(average).min(uncrowded.max(nice));
+        }
+        let format = Format {
+            shift,
+            last_bucket: (total - 1) >> shift,
+            count_bits: width_of(keys as u64),
+            // Enough to tell the keys of a bucket apart, and how far into its run an offset is.
+            key_bits: shift.max(width_of(heaviest - 1)),
+            note_bits: if self.rules.extra() == Extra::Notes { width_of(notes) } else { 0 },
+            tag_bits: self.layout.symbol_bits,
+        };
+        Some((format, keys))
     }
+}
+
+fn symbols<R: RuleSource>(rules: &R) -> impl Iterator<Item = Symbol> + use<R> {
+    (0..rules.symbol_count() as u32).map(Symbol::new)
 }

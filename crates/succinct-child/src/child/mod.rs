@@ -2,10 +2,11 @@
 
 mod build;
 mod layout;
+mod source;
 
 use std::marker::PhantomData;
 
-use grammar_core::{Grammar, Symbol};
+use grammar_core::{Grammar, Run, Symbol};
 
 use crate::kernel::{Kernel, Routine, Simd};
 use crate::packed::Cells;
@@ -13,6 +14,8 @@ use crate::search::{Hybrid, Search};
 use crate::{Error, Probe};
 use build::{Nice, Written};
 use layout::{Header, Layout};
+use source::Held;
+pub use source::{Extra, RuleSource};
 
 /// A node of the parse tree (`def:parsetree`).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -29,7 +32,8 @@ pub struct Node {
 pub struct Child {
     /// The child.
     pub node: Node,
-    /// The number of its run among the non-empty runs of all rules, in the grammar's order.
+    /// The number of its run among the non-empty runs of all rules, in the grammar's order. From a
+    /// [`RuleSource`] without [`Extra::Numbers`], it is the number within its rule.
     pub run: usize,
     /// The number of copies before it in that run.
     pub copy: u64,
@@ -37,6 +41,9 @@ pub struct Child {
     pub weight: u64,
     /// Its value, if it is a terminal.
     pub value: Option<u32>,
+    /// With [`Extra::Notes`], the note of its run unless that is its rule's first, or the rule is
+    /// scanned. Otherwise 0.
+    pub note: u64,
 }
 
 /// `lemma:nicechild`: `child` queries on every variable of a grammar, which it replaces.
@@ -68,7 +75,27 @@ impl ChildIndex {
     /// The most bytes that [`new`](Self::new) holds at once for these arguments, with the default
     /// search. It takes linear time and allocates nothing.
     pub fn peak_bytes(grammar: &Grammar, tau_root: f64, tau: f64) -> u64 {
-        Nice { grammar, tau_root, tau }.peak_bytes()
+        // The bits are held twice over and once more while their array doubles. The links and one
+        // bucket's keys are held unpacked.
+        let bits = Self::size_for(&mut Held(grammar), tau_root, tau).saturating_mul(3);
+        bits.saturating_add(8 * grammar.symbol_count() as u64 + 24 * grammar.longest_rule() as u64)
+    }
+
+    /// The bytes that the index of these rules would take, with the default search. It takes linear
+    /// time and allocates nothing.
+    pub fn size_for(rules: &mut impl RuleSource, tau_root: f64, tau: f64) -> u64 {
+        Nice::new(rules, tau_root, tau).bits::<Hybrid>() / 8 + 8
+    }
+
+    /// Indexes (`tau_root`, `tau`)-nice rules that need never be held at once. It reserves `bytes`
+    /// first. If those are [`size_for`](Self::size_for), it holds only a word a symbol beside them.
+    pub fn from_source(
+        rules: &mut impl RuleSource,
+        tau_root: f64,
+        tau: f64,
+        bytes: u64,
+    ) -> Result<Self, Error> {
+        Self::write(Nice::new(rules, tau_root, tau), bytes)
     }
 
     /// The whole index as 64-bit cells, for [`leaf_in_cells`](Self::leaf_in_cells).
@@ -90,11 +117,16 @@ impl ChildIndex {
         impl Routine<Layout, (Cells<'_>, u64), Option<(Node, u32)>> for Remote {
             fn run<V: Simd>(simd: V, layout: &Layout, query: (Cells, u64)) -> Option<(Node, u32)> {
                 let (mut cells, offset) = query;
-                layout.descend::<Hybrid, _>(simd, &mut cells, offset, &mut (), |_, _, _| ())
+                layout.descend::<Hybrid, _, false>(simd, &mut cells, offset, &mut (), |_, _| ())
             }
         }
-        let layout = Layout::from_words([read(first)?, read(first + 1)?]);
-        let query = (Cells::new(first + 2, read), offset);
+        let layout = Layout::from_words([
+            read(first)?,
+            read(first + 1)?,
+            read(first + 2)?,
+            read(first + 3)?,
+        ]);
+        let query = (Cells::new(first + 4, read), offset);
         Kernel::PORTABLE.entry::<Remote, _, _, _>().call(&layout, query)
     }
 }
@@ -102,8 +134,12 @@ impl ChildIndex {
 impl<S: Search> ChildIndex<S> {
     /// Indexes a (`tau_root`, `tau`)-nice grammar, in time linear in the index's size.
     pub fn new(grammar: &Grammar, tau_root: f64, tau: f64) -> Result<Self, Error> {
-        let written = Nice { grammar, tau_root, tau }.write::<S>()?;
-        let symbol_count = grammar.symbol_count();
+        Self::write(Nice::new(&mut Held(grammar), tau_root, tau), 0)
+    }
+
+    fn write(nice: Nice<impl RuleSource>, bytes: u64) -> Result<Self, Error> {
+        let symbol_count = nice.symbol_count();
+        let written = nice.write::<S>(bytes)?;
         Ok(Self { written, symbol_count, kernel: Kernel::best(), search: PhantomData })
     }
 
@@ -154,16 +190,31 @@ impl<S: Search> ChildIndex<S> {
     pub fn child(&self, node: Node, offset: u64, probe: &mut impl Probe) -> Option<Child> {
         let header = Some(self.header(node.symbol, probe)).filter(|it| it.value().is_none())?;
         let within = offset.checked_sub(node.offset).filter(|&within| within < header.weight)?;
-        let query = (header, (offset, within), &mut *probe);
-        let child = self.kernel.entry::<Step, _, _, _>().call(self, query)?;
-        Some(self.numbered(header, child, probe))
+        self.kernel.entry::<Step, _, _, _>().call(self, (header, (offset, within), probe))
+    }
+
+    /// Shows `visit` the runs before `child`, which a query on `parent` gave, if that variable
+    /// [is scanned](RuleSource::is_scanned). The index must be without [`Extra::Numbers`].
+    pub fn runs_before<P: Probe>(
+        &self,
+        parent: Symbol,
+        child: &Child,
+        probe: &mut P,
+        mut visit: impl FnMut(Run, &mut P),
+    ) {
+        let (header, Written { bits, layout, .. }) = (self.header(parent, probe), &self.written);
+        let Some(copy_bits) = layout.scanned(&mut &*bits, header, probe) else { return };
+        for run in 0..child.run {
+            let run = layout.scanned_run(&mut &*bits, (header, copy_bits), run, probe);
+            visit(run.expect("the record is whole"), probe);
+        }
     }
 
     /// `alg:random`: the leaf that covers `offset` and its value, or `None` past the text's weight.
     #[inline]
     pub fn leaf<P: Probe>(&self, offset: u64, probe: &mut P) -> Option<(Node, u32)> {
-        let visit = |_: Header, _: Child, _: &mut P| ();
-        self.kernel.entry::<Descend, _, _, _>().call(self, (offset, probe, visit))
+        let visit = |_: Child, _: &mut P| ();
+        self.kernel.entry::<Descend<false>, _, _, _>().call(self, (offset, probe, visit))
     }
 
     /// [`leaf`](Self::leaf), where `visit` is shown every node on the way but the root.
@@ -172,12 +223,9 @@ impl<S: Search> ChildIndex<S> {
         &self,
         offset: u64,
         probe: &mut P,
-        mut visit: impl FnMut(Child, &mut P),
+        visit: impl FnMut(Child, &mut P),
     ) -> Option<(Node, u32)> {
-        let visit = |parent: Header, child: Child, probe: &mut P| {
-            visit(self.numbered(parent, child, probe), probe);
-        };
-        self.kernel.entry::<Descend, _, _, _>().call(self, (offset, probe, visit))
+        self.kernel.entry::<Descend<true>, _, _, _>().call(self, (offset, probe, visit))
     }
 
     /// The name and the bytes of each of the index's parts.
@@ -199,14 +247,6 @@ impl<S: Search> ChildIndex<S> {
         let Written { bits, layout, .. } = &self.written;
         layout.header(&mut &*bits, symbol, probe).expect("every symbol has a header")
     }
-
-    /// Numbers the child's run among those of all rules.
-    #[inline(always)]
-    fn numbered(&self, parent: Header, child: Child, probe: &mut impl Probe) -> Child {
-        let Written { bits, layout, .. } = &self.written;
-        let first = layout.first_run(&mut &*bits, parent, probe).expect("a parent has a record");
-        Child { run: first + child.run, ..child }
-    }
 }
 
 struct Step;
@@ -217,17 +257,18 @@ impl<S: Search, P: Probe> Routine<ChildIndex<S>, StepQuery<'_, P>, Option<Child>
     #[inline(always)]
     fn run<V: Simd>(simd: V, index: &ChildIndex<S>, query: StepQuery<P>) -> Option<Child> {
         let ((header, place, probe), Written { bits, layout, .. }) = (query, &index.written);
-        Some(layout.child::<S>(simd, &mut &*bits, header, place, probe)?.0)
+        Some(layout.child::<S, true>(simd, &mut &*bits, header, place, probe)?.0)
     }
 }
 
-struct Descend;
+struct Descend<const IN_FULL: bool>;
 
-impl<S, P, F> Routine<ChildIndex<S>, (u64, &mut P, F), Option<(Node, u32)>> for Descend
+impl<S, P, F, const IN_FULL: bool> Routine<ChildIndex<S>, (u64, &mut P, F), Option<(Node, u32)>>
+    for Descend<IN_FULL>
 where
     S: Search,
     P: Probe,
-    F: FnMut(Header, Child, &mut P),
+    F: FnMut(Child, &mut P),
 {
     #[inline(always)]
     fn run<V: Simd>(
@@ -236,6 +277,6 @@ where
         query: (u64, &mut P, F),
     ) -> Option<(Node, u32)> {
         let ((offset, probe, visit), Written { bits, layout, .. }) = (query, &index.written);
-        layout.descend::<S, P>(simd, &mut &*bits, offset, probe, visit)
+        layout.descend::<S, P, IN_FULL>(simd, &mut &*bits, offset, probe, visit)
     }
 }

@@ -1,9 +1,9 @@
 use grammar_core::testing::{config, strategies};
-use grammar_core::{Builder, Grammar, Run};
+use grammar_core::{Builder, Grammar, Run, Symbol};
 use proptest::prelude::*;
 use succinct_child::kernel::Kernel;
 use succinct_child::search::{Binary, Fusion, Hybrid, Search, Vector};
-use succinct_child::{ChildIndex, Counts, Node};
+use succinct_child::{ChildIndex, Counts, Extra, Node, RuleSource};
 
 use crate::Fields;
 
@@ -38,8 +38,81 @@ fn check_peak(grammar: &Grammar, tau: f64) {
     assert!(bytes as u64 <= ChildIndex::peak_bytes(grammar, tau, tau));
 }
 
+/// A grammar whose odd variables are scanned, with each run's offset, halved, as its note.
+struct Noted<'a>(&'a Grammar);
+
+impl Noted<'_> {
+    fn runs(&self, variable: Symbol) -> impl Iterator<Item = Run> {
+        self.0.rhs(variable).iter().filter(|run| self.0.weight(run.symbol) > 0)
+    }
+}
+
+impl RuleSource for Noted<'_> {
+    fn symbol_count(&self) -> usize {
+        self.0.symbol_count()
+    }
+
+    fn start(&self) -> Symbol {
+        self.0.start()
+    }
+
+    fn weight(&self, symbol: Symbol) -> u64 {
+        self.0.weight(symbol)
+    }
+
+    fn value(&self, symbol: Symbol) -> Option<u32> {
+        self.0.value(symbol)
+    }
+
+    fn extra(&self) -> Extra {
+        Extra::Notes
+    }
+
+    fn is_scanned(&self, variable: Symbol) -> bool {
+        variable.id() % 2 == 1
+    }
+
+    fn for_each_run(&mut self, variable: Symbol, mut visit: impl FnMut(Symbol, u64, u64)) {
+        self.runs(variable).fold(0, |offset, run| {
+            let weight = run.exponent * self.0.weight(run.symbol);
+            visit(run.symbol, weight, offset / 2);
+            offset + weight
+        });
+    }
+}
+
+/// The most bits that `docs/paper.md` derives from the layout, for an index with notes.
+fn derived_bits(grammar: &Grammar) -> u64 {
+    let most = grammar.symbols().map(|symbol| grammar.weight(symbol));
+    let most = most.chain([grammar.symbol_count() as u64, grammar.size() as u64]).max().unwrap();
+    let bits = u64::from(u64::BITS - most.leading_zeros());
+    grammar.symbol_count() as u64 * (3 * bits + 92) + grammar.size() as u64 * (4 * bits + 22)
+}
+
 proptest! {
     #![proptest_config(config(200))]
+
+    #[test]
+    fn a_source_is_indexed_in_the_bytes_that_were_counted(grammar in strategies::any_grammar()) {
+        let source = &mut Noted(&grammar);
+        let bytes = ChildIndex::size_for(source, 2.0, 2.0);
+        let index = ChildIndex::from_source(source, 2.0, 2.0, bytes).unwrap();
+        prop_assert_eq!(index.components().iter().map(|part| part.1 as u64).sum::<u64>(), bytes);
+        prop_assert!(8 * (bytes - 8) <= derived_bits(&grammar));
+        for symbol in grammar.variables() {
+            let (runs, mut start) = (Vec::from_iter(source.runs(symbol)), 0);
+            for (number, run) in runs.iter().enumerate() {
+                let end = start + run.exponent * grammar.weight(run.symbol);
+                let child = index.child_at(Node { symbol, offset: 0 }, end - 1).unwrap();
+                prop_assert_eq!((child.node.symbol, child.run, child.copy), (run.symbol, number, run.exponent - 1));
+                let mut before = Vec::new();
+                index.runs_before(symbol, &child, &mut (), |run, _| before.push(run));
+                let expected = if source.is_scanned(symbol) { (0, &runs[..number]) } else { (start / 2, &[][..]) };
+                prop_assert_eq!((child.note, &before[..]), expected);
+                start = end;
+            }
+        }
+    }
 
     #[test]
     fn children_are_those_of_the_rules(
@@ -68,8 +141,8 @@ proptest! {
                 Some(cells[address as usize])
             });
             prop_assert_eq!(found, index.leaf(offset, &mut counts));
-            // The first two cells hold what the index keeps outside its array.
-            prop_assert_eq!(asked, 2 + counts.words);
+            // The first four cells hold what the index keeps outside its array.
+            prop_assert_eq!(asked, 4 + counts.words);
         }
     }
 }
