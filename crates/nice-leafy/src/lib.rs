@@ -45,7 +45,7 @@ pub use leafy::leaves::Leaves;
 pub use leafy::{Leafy, make_leafy, make_leafy_nice};
 pub use memory::has_memory_for;
 pub use nice::check::{NotNice, check_nice, largest_tau};
-pub use nice::{Contracted, make_nice, nice_rule};
+pub use nice::{Contracted, Opened, make_nice, nice_rule};
 pub use tau::Tau;
 
 /// The constant d of `def:nice` for which this crate's grammars are nice.

@@ -13,6 +13,15 @@ pub(crate) fn ensure(bytes: u64) -> Result<(), Error> {
     if memory_guard::has_memory_for(bytes) { Ok(()) } else { Err(Error::TooLarge { bytes }) }
 }
 
+/// As [`ensure`], for a loose bound on what will be taken. Trying the allocator with that would be
+/// the peak of a small build, so only the system's limits are asked until it is large.
+pub(crate) fn ensure_loosely(bytes: u64) -> Result<(), Error> {
+    const LARGE: u64 = 1 << 30;
+    let is_met =
+        bytes <= memory_guard::SMALL || bytes <= LARGE && bytes <= memory_guard::available();
+    if is_met { Ok(()) } else { ensure(bytes) }
+}
+
 /// Whether this process can get `bytes` more, by [`memory_guard::has_memory_for`].
 ///
 /// ```

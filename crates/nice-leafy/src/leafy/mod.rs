@@ -3,8 +3,10 @@
 pub(crate) mod check;
 mod construct;
 pub(crate) mod leaves;
+mod needs;
 mod packed;
-mod strings;
+mod text;
+mod top;
 
 use grammar_core::{Builder, Grammar, Homomorphism, Run, Symbol, Transformed};
 
@@ -17,7 +19,7 @@ pub struct Leafy {
     /// The top part. The terminal with value i is leaf i, and weighs as much as that leaf is long,
     /// whatever the input's weights were. The start symbol may be a terminal.
     pub top: Grammar,
-    /// The leaves, each of b to 2b − 1 characters.
+    /// The distinct leaves, each of b to 2b − 1 characters.
     pub leaves: Leaves,
     /// The partial homomorphism from the input to `top`. With [`Keep::All`], exactly the symbols of
     /// at least b characters have an image.
@@ -27,15 +29,15 @@ pub struct Leafy {
 }
 
 /// `lemma:leafyconstruct`: an equivalent b-leafy grammar with O(|G|) leaves and a top part of size
-/// O(|G|), in O(|G|·(1 + b·log σ / w)) time.
+/// O(|G|), in O(|G|·(1 + b·log σ / w)) expected time. Equal leaves and equal rules are made once.
 ///
 /// A grammar without runs gives one without runs.
 ///
 /// # Errors
 /// [`Error::LeafLength`] unless `b` is from 1 to the text's length, and [`Error::TooLarge`] if the
-/// leaves would not fit in memory. Their size is counted beforehand.
+/// leaves might not fit in memory. Their size is bounded beforehand.
 pub fn make_leafy(grammar: &Grammar, b: u64, keep: Keep) -> Result<Leafy, Error> {
-    build(grammar, b, None, keep)
+    Ok(build(grammar, b, keep, u64::MAX)?.expect("memory ends before that room does"))
 }
 
 /// `corr:constructleafyandnice`: as [`make_leafy`], with a (τ_r, τ_v)-nice top part of size
@@ -44,50 +46,45 @@ pub fn make_leafy(grammar: &Grammar, b: u64, keep: Keep) -> Result<Leafy, Error>
 /// # Errors
 /// Those of [`make_leafy`] and of [`make_nice`](crate::make_nice).
 pub fn make_leafy_nice(grammar: &Grammar, b: u64, tau: Tau, keep: Keep) -> Result<Leafy, Error> {
-    build(grammar, b, Some(tau), keep)
+    let Leafy { top, leaves, map, weights } = make_leafy(grammar, b, keep)?;
+    // Making the top nice drops none of the leaves.
+    let nice = nice::transform(&top, tau, keep, grammar.has_runs())?;
+    Ok(Leafy { top: nice.grammar, leaves, map: map.then(&nice.map), weights })
 }
 
-fn build(grammar: &Grammar, b: u64, tau: Option<Tau>, keep: Keep) -> Result<Leafy, Error> {
+fn build(grammar: &Grammar, b: u64, keep: Keep, room: u64) -> Result<Option<Leafy>, Error> {
     if !(1..=grammar.text_length()).contains(&b) {
         return Err(Error::LeafLength { leaf: b, text: grammar.text_length() });
     }
     // One leaf must fit, which also keeps small multiples of b from overflowing.
     memory::ensure(b / 8)?;
-    let normal = match keep {
-        Keep::All => grammar.to_normal_form()?,
-        Keep::Reachable => {
-            let pruned = grammar.prune();
-            pruned.then(pruned.grammar.to_normal_form()?)
-        }
-    };
-    let source = &normal.grammar;
+    let (needs, characters) = needs::survey(grammar, b, keep);
+    let kept = grammar.terminals().filter(|(symbol, _)| needs[symbol.index()].is_some());
     let mut letters: Vec<(u32, u64)> =
-        source.terminals().map(|(symbol, value)| (value, source.weight(symbol))).collect();
+        kept.map(|(symbol, value)| (value, grammar.weight(symbol))).collect();
     letters.sort_unstable();
     let (alphabet, weights): (Vec<u32>, Vec<u64>) = letters.into_iter().unzip();
-    let code = |value| alphabet.partition_point(|&letter| letter < value) as u32;
-
-    let (mut top, strings) = construct::top_part(source, b, code)?;
-    top = normal.then(top);
-    if keep == Keep::Reachable {
-        top = top.then(top.grammar.prune());
-    }
-    // The leaves that are left get numbers without gaps. Making the top nice drops none of them.
-    let mut wanted = Vec::new();
-    top = top.then(top.grammar.map_terminals(|string, weight| {
-        wanted.push(string);
-        (wanted.len() as u32 - 1, weight)
-    })?);
-    let packed = strings.pack(&wanted, alphabet.len().next_power_of_two().ilog2().max(1))?;
-    drop((normal, strings));
-    if let Some(tau) = tau {
-        top = top.then(nice::transform(&top.grammar, tau, keep, grammar.has_runs())?);
-    }
-    let Transformed { grammar: top, map, .. } = top;
-    Ok(Leafy { top, leaves: Leaves { packed, alphabet }, map, weights })
+    let width = alphabet.len().next_power_of_two().ilog2().max(1);
+    // The array of the leaves is held twice when it moves.
+    memory::ensure_loosely(
+        (characters / 8).saturating_mul(width.into()).min(room).saturating_mul(2),
+    )?;
+    let built = construct::construct(grammar, &needs, &alphabet, (b, width), (keep, room))?;
+    Ok(built.map(|(top, packed, map)| Leafy {
+        top,
+        leaves: Leaves { packed, alphabet },
+        map,
+        weights,
+    }))
 }
 
 impl Leafy {
+    /// [`make_leafy`] with [`Keep::Reachable`], or `None` as soon as the leaves and the strings that
+    /// they are made from take over `bytes`.
+    pub fn within(grammar: &Grammar, b: u64, bytes: u64) -> Result<Option<Self>, Error> {
+        build(grammar, b, Keep::Reachable, bytes)
+    }
+
     /// The whole as a plain grammar over the input's terminals and weights, with the partial
     /// homomorphism from the input. A leaf becomes a rule with one entry for each character.
     ///

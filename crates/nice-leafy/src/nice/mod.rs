@@ -1,14 +1,18 @@
 //! Nice grammars: `lemma:nice-var` and `lemma:niceconstruct`.
 
 pub(crate) mod check;
+mod opened;
 mod opening;
 mod sizes;
 
-use grammar_core::{Builder, Grammar, Run, Symbol, Transformed};
+use std::borrow::Borrow;
+
+use grammar_core::{Builder, Grammar, Homomorphism, Run, Symbol, Transformed};
 use rayon::prelude::*;
 
 use crate::tau::light_limit;
 use crate::{Error, Keep, Tau, memory};
+pub use opened::Opened;
 use opening::{Opener, Opening};
 
 /// Rules are made in parallel in batches of this many entries. A longer rule needs no buffer.
@@ -94,38 +98,56 @@ impl Contracted {
         Ok(Self { contracted, keep, runs: grammar.has_runs() })
     }
 
+    /// As [`new`](Self::new) with [`Keep::Reachable`], but by [`contracting::contract_text`]: the
+    /// nice grammars are smaller, and no symbol has an image in them.
+    pub fn of_text(grammar: impl Borrow<Grammar>) -> Result<Self, Error> {
+        let runs = grammar.borrow().has_runs();
+        let (grammar, map) = (contracting::contract_text(grammar)?, Homomorphism::identity(0));
+        Ok(Self { contracted: Transformed::new(grammar, map), keep: Keep::Reachable, runs })
+    }
+
+    /// The most that a child variable of `variable` may weigh.
+    fn limit(&self, tau: Tau, variable: Symbol) -> u64 {
+        light_limit(self.grammar().weight(variable), tau.at(variable == self.grammar().start()))
+    }
+
+    /// The contracting grammar. Its terminals, in their order, are the first symbols of a nice one.
+    pub fn grammar(&self) -> &Grammar {
+        &self.contracted.grammar
+    }
+
     /// What [`make_nice`] gives for the grammar and this tau.
     pub fn make_nice(&self, tau: Tau) -> Result<Transformed, Error> {
-        open(self, tau)
+        Ok(self.contracted.then(write(&self.open(tau)?)?))
+    }
+
+    /// The grammar of [`make_nice`](Self::make_nice), without storing its rules.
+    ///
+    /// # Errors
+    /// [`Error::TooLarge`] if they have so many entries that no index of them could be stored.
+    pub fn open(&self, tau: Tau) -> Result<Opened<'_>, Error> {
+        Opened::new(self, tau)
     }
 }
 
-/// Applies `lemma:nice-var` to each kept variable.
-fn open(
-    &Contracted { ref contracted, keep, runs }: &Contracted,
-    tau: Tau,
-) -> Result<Transformed, Error> {
-    let source = &contracted.grammar;
-    let opener = Opener::new(source, runs);
-    let limit = |variable| light_limit(source.weight(variable), tau.at(variable == source.start()));
-    let kept = sizes::count(source, &opener, limit, keep)?;
-
-    // The terminals come first, and then the kept variables in their old order.
+/// Stores the rules, with the map from the contracting grammar.
+fn write(opened: &Opened) -> Result<Transformed, Error> {
+    let (Opened { opener, kept, .. }, source) = (opened, opened.contracted.grammar());
+    memory::ensure(memory::grammar_bytes(
+        opened.symbol_count() as u64,
+        opened.size(),
+        opener.merge,
+    ))?;
     let mut builder = Builder::new();
-    let mut images = vec![None; source.symbol_count()];
     for (terminal, value) in source.terminals() {
-        images[terminal.index()] = Some(builder.weighted_terminal(value, source.weight(terminal))?);
+        builder.weighted_terminal(value, source.weight(terminal))?;
     }
-    for (&(variable, _), id) in kept.iter().zip(builder.symbol_count() as u32..) {
-        images[variable.index()] = Some(Symbol::new(id));
-    }
-    let image = |symbol: Symbol| images[symbol.index()].expect("a kept rule's symbols are kept");
-    let rename = |run: Run| Run::new(image(run.symbol), run.exponent);
+    let (limit, rename) = (|variable| opened.limit(variable), |run| opened.rename(run));
 
     let mut buffer = Vec::new();
-    for batch in batches(&kept) {
+    for batch in batches(kept) {
         if let [(variable, _)] = *batch {
-            builder.rule(Opening::new(&opener).entries(variable, limit(variable)).map(rename))?;
+            builder.rule(Opening::new(opener).entries(variable, limit(variable)).map(rename))?;
             continue;
         }
         let entries = batch.iter().map(|&(_, entries)| entries as usize).sum();
@@ -136,7 +158,7 @@ fn open(
             rules.push((variable, rest.split_off_mut(..entries as usize).expect("summed above")));
         }
         rules.par_iter_mut().for_each_init(
-            || Opening::new(&opener),
+            || Opening::new(opener),
             |opening, (variable, rule)| {
                 for (slot, run) in rule.iter_mut().zip(opening.entries(*variable, limit(*variable)))
                 {
@@ -148,8 +170,7 @@ fn open(
             builder.rule(rule.iter().copied())?;
         }
     }
-    let result = builder.finish(image(source.start()))?;
-    Ok(contracted.then(Transformed::new(result, images.into_iter().collect())))
+    Ok(Transformed::new(builder.finish(opened.start())?, opened.images.clone()))
 }
 
 /// Splits the variables into stretches of at most `BATCH` entries, or of one variable.

@@ -9,7 +9,8 @@ use rayon::prelude::*;
 use super::opening::{Opener, Opening};
 use crate::{Error, Keep, memory};
 
-/// Each kept variable with the length of its nice rule, children first, if they all fit in memory.
+/// Each kept variable with the length of its nice rule, children first. It gives up on
+/// rules that pass the system's limits on memory.
 pub(super) fn count(
     source: &Grammar,
     opener: &Opener,
@@ -56,7 +57,5 @@ pub(super) fn count(
         wave = next.concat();
     }
     kept.par_sort_unstable();
-    let symbols = kept.len() + source.terminals().count();
-    memory::ensure(bytes(symbols as u64, total.into_inner()))?;
     Ok(kept)
 }
