@@ -5,9 +5,10 @@ use std::ops::Deref;
 use grammar_core::{Builder, Grammar, Run, Symbol};
 use succinct_child::{ChildIndex, Probe};
 
-use crate::footprint::merge;
+use crate::fit::{Recipe, fit};
+use crate::footprint::{Size, merge};
 use crate::leaves::{alphabet, code_width};
-use crate::space::{Plan, or_plain};
+use crate::space::Plan;
 use crate::top::Top;
 use crate::{Component, Error, Footprint, PackedAccess, ParseTree, Space};
 
@@ -35,9 +36,26 @@ pub struct WeightedAccess(ParseTree);
 impl WeightedAccess {
     /// Builds the structure for `grammar`.
     pub fn new(grammar: &Grammar, space: Space) -> Result<Self, Error> {
-        let plan = Plan::new(grammar, grammar.text_weight(), space)?;
-        let top = Top::new(grammar)?;
-        plan.fit(|plan| top.parse_tree(plan)).map(Self)
+        fit(Weighing(grammar), Plan::new(grammar, grammar.text_weight(), space)?)
+    }
+}
+
+struct Weighing<'a>(&'a Grammar);
+
+impl Recipe for Weighing<'_> {
+    type Parts = Top;
+    type Built = WeightedAccess;
+
+    fn parts(&mut self, _: u64, _: u64) -> Result<Option<Top>, Error> {
+        Top::new(self.0).map(Some)
+    }
+
+    fn size(&self, top: &mut Top, plan: Plan) -> Result<Size, Error> {
+        top.size(plan)
+    }
+
+    fn finish(self, top: Top, plan: Plan, size: Size) -> Result<WeightedAccess, Error> {
+        Ok(WeightedAccess(top.parse_tree(plan, size)?))
     }
 }
 
@@ -92,11 +110,15 @@ impl RandomAccess {
         let Some(plan) = plan.filter(|_| packed.tau().is_some()) else {
             return Ok(Self { packed, weighted: None });
         };
-        let top = Top::new(grammar)?;
-        let weighted = plan.shared_by_two().fit(|plan| top.child_index(plan));
-        let both = weighted.map(|weighted| Self { packed, weighted: Some(weighted) });
-        let plain = || Ok(Self { packed: PackedAccess::plain(&repeated)?, weighted: None });
-        or_plain(both, PackedAccess::plain_size(&repeated)?, plain)
+        let weighted = fit(Weighing(grammar), plan.shared_by_two());
+        let both = weighted.map(|weighted| Self { packed, weighted: Some(weighted.0.index) });
+        let bytes = match &both {
+            Ok(both) => both.size_in_bytes(),
+            Err(error) if error.is_too_large() => usize::MAX,
+            Err(_) => return both,
+        };
+        PackedAccess::plain_within(&repeated, bytes)
+            .map_or(both, |packed| Ok(Self { packed, weighted: None }))
     }
 
     /// The weight of the text.

@@ -2,6 +2,33 @@
 
 use succinct_child::ChildIndex;
 
+/// The bytes of a structure that is not built yet.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Size {
+    /// Its [`Footprint`] when it is built, and the share of its index and of its leaves in that.
+    pub(crate) now: usize,
+    pub(crate) index: u64,
+    pub(crate) leaves: usize,
+    /// The most that the first pointer adds to it. With 0, its pointers do without forests.
+    pub(crate) forests: usize,
+    /// The most `child` queries of a descent.
+    pub(crate) height: u32,
+}
+
+impl Size {
+    pub(crate) fn of_index(index: u64, height: u32) -> Self {
+        Self { now: index.try_into().unwrap_or(usize::MAX), index, height, ..Self::default() }
+    }
+
+    pub(crate) fn with_leaves(self, leaves: usize) -> Self {
+        Self { now: self.now.saturating_add(leaves), leaves, ..self }
+    }
+
+    pub(crate) fn total(self) -> usize {
+        self.now.saturating_add(self.forests)
+    }
+}
+
 /// The name of the part that holds the characters.
 pub(crate) const LEAVES: &str = "leaves";
 

@@ -1,6 +1,8 @@
 //! The gap grammar of `claim:selectgrammar`.
 
-use grammar_core::{Builder, Grammar, Run, Symbol};
+use std::collections::hash_map::Entry;
+
+use grammar_core::{Builder, Grammar, Rhs, Run, Symbol};
 use rustc_hash::FxHashMap;
 
 use crate::Error;
@@ -26,6 +28,9 @@ pub struct GapGrammar {
     pub gaps: Vec<u64>,
 }
 
+/// A longer rule is written in parts of this many entries, so that it is never held whole.
+const PART: usize = 256;
+
 /// The gaps of a string, as in the invariants of the proof.
 #[derive(Clone, Copy)]
 enum Gaps {
@@ -40,6 +45,11 @@ struct Maker {
     builder: Builder,
     gaps: Vec<u64>,
     numbers: FxHashMap<u64, Symbol>,
+    /// For a base of runs, the symbol for the gaps of each copy but the last.
+    periods: FxHashMap<Symbol, Symbol>,
+    /// The rule being written: symbols for its full parts, and then the rest.
+    parts: Vec<Run>,
+    body: Vec<Run>,
 }
 
 impl Maker {
@@ -54,40 +64,59 @@ impl Maker {
         Ok(symbol)
     }
 
-    /// One symbol for those of `parts` that are present.
-    fn join<const N: usize>(&mut self, parts: [Option<Run>; N]) -> Result<Symbol, Error> {
-        let mut present = parts.into_iter().flatten();
-        Ok(match (present.next(), present.next()) {
-            (Some(Run { symbol, exponent: 1 }), None) => symbol,
-            _ => self.builder.rule(parts.into_iter().flatten())?,
+    fn push(&mut self, symbol: Option<Symbol>, copies: u64) -> Result<(), Error> {
+        if self.body.len() == PART {
+            self.parts.push(self.builder.rule(self.body.drain(..))?.into());
+        }
+        self.body.extend(symbol.map(|symbol| Run::new(symbol, copies)));
+        Ok(())
+    }
+
+    /// The paper's D_A, which depends only on the base. Its seam comes last, as every other seam
+    /// follows a middle, so that the leafy form needs only one end of each middle apart.
+    fn period(&mut self, base: Symbol, middle: Option<Symbol>, seam: u64) -> Result<Symbol, Error> {
+        let seam = self.gap(seam)?;
+        let Some(middle) = middle else { return Ok(seam) };
+        Ok(match self.periods.entry(base) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(place) => *place.insert(self.builder.rule([middle, seam])?),
         })
     }
 
-    fn concat(&mut self, first: Gaps, second: Gaps) -> Result<Gaps, Error> {
-        use Gaps::{Long, Short};
-        Ok(match (first, second) {
-            (Short(k), Short(other)) => Short(k + other),
-            (Short(k), Long { left, middle, right }) => Long { left: k + left, middle, right },
-            (Long { left, middle, right }, Short(k)) => Long { left, middle, right: right + k },
-            (Long { left, middle: b, right: end }, Long { left: start, middle: c, right }) => {
-                let parts = [b, Some(self.gap(end + start)?), c];
-                Long { left, middle: Some(self.join(parts.map(|s| s.map(Run::from)))?), right }
-            }
-        })
+    /// Ends the rule being written, unless it is empty.
+    fn finish(&mut self) -> Result<Option<Symbol>, Error> {
+        self.parts.append(&mut self.body);
+        let symbol = match self.parts[..] {
+            [] => None,
+            [Run { symbol, exponent: 1 }] => Some(symbol),
+            _ => Some(self.builder.rule(self.parts.iter().copied())?),
+        };
+        self.parts.clear();
+        Ok(symbol)
     }
 
-    fn power(&mut self, base: Gaps, exponent: u64) -> Result<Gaps, Error> {
-        Ok(match base {
-            _ if exponent == 1 => base,
-            Gaps::Short(k) => Gaps::Short(k * exponent),
-            Gaps::Long { left, middle, right } => {
-                let (seam, middle) = (self.gap(right + left)?, middle.map(Run::from));
-                // The paper's D_A.
-                let period = self.join([Some(seam.into()), middle])?;
-                let middle = self.join([middle, Some(Run::new(period, exponent - 1))])?;
-                Gaps::Long { left, middle: Some(middle), right }
+    /// The gaps of a rule, whose middle lists those of its children and the gaps between them.
+    fn rule(&mut self, rhs: Rhs, all: &[Gaps]) -> Result<Gaps, Error> {
+        let (mut first, mut open) = (None, 0);
+        for Run { symbol, exponent } in rhs.iter() {
+            let (left, middle, right) = match all[symbol.index()] {
+                Gaps::Short(k) => {
+                    open += k * exponent;
+                    continue;
+                }
+                Gaps::Long { left, middle, right } => (left, middle, right),
+            };
+            let seam = first.map(|_| self.gap(open + left)).transpose()?;
+            (first, open) = (first.or(Some(open + left)), right);
+            self.push(seam, 1)?;
+            if exponent > 1 {
+                let period = self.period(symbol, middle, right + left)?;
+                self.push(Some(period), exponent - 1)?;
             }
-        })
+            self.push(middle, 1)?;
+        }
+        let Some(left) = first else { return Ok(Gaps::Short(open)) };
+        Ok(Gaps::Long { left, middle: self.finish()?, right: open })
     }
 }
 
@@ -102,29 +131,25 @@ impl GapGrammar {
         Self::build(grammar, terminal, false)
     }
 
-    /// Folding each rule from the left does what the normal form does in the proof.
     fn build(grammar: &Grammar, terminal: u32, with_last: bool) -> Result<Self, Error> {
-        let mut maker = Maker::default();
+        let (mut maker, reached) = (Maker::default(), grammar.reached([]));
         let mut all: Vec<Gaps> = Vec::with_capacity(grammar.symbol_count());
         for symbol in grammar.symbols() {
-            let mut gaps = match grammar.value(symbol) {
+            all.push(match grammar.value(symbol) {
                 Some(value) if value == terminal => Gaps::Long { left: 0, middle: None, right: 0 },
                 Some(_) => Gaps::Short(1),
+                None if reached[symbol.index()] => maker.rule(grammar.rhs(symbol), &all)?,
                 None => Gaps::Short(0),
-            };
-            for run in grammar.rhs(symbol).iter() {
-                let next = maker.power(all[run.symbol.index()], run.exponent)?;
-                gaps = maker.concat(gaps, next)?;
-            }
-            all.push(gaps);
+            });
         }
         let (first, middle, last) = match all[grammar.start().index()] {
             Gaps::Short(k) => (None, None, k),
             Gaps::Long { left, middle, right } => (Some(maker.gap(left)?), middle, right),
         };
         let last = with_last.then(|| maker.gap(last)).transpose()?;
-        let start = maker.join([first, middle, last].map(|part| part.map(Run::from)))?;
-        Ok(Self { grammar: maker.builder.finish(start)?.prune().grammar, gaps: maker.gaps })
+        [first, middle, last].into_iter().try_for_each(|part| maker.push(part, 1))?;
+        let start = maker.finish()?.map_or_else(|| maker.builder.rule([] as [Run; 0]), Ok)?;
+        Ok(Self { grammar: maker.builder.finish(start)?, gaps: maker.gaps })
     }
 
     /// The same grammar with terminal k for a gap of k, or [`Error::GapTooLong`].

@@ -1,17 +1,19 @@
 //! Leaf variables, and where their characters are kept.
 
-use std::hash::{Hash, Hasher};
+use std::borrow::Borrow;
 
-use grammar_core::{Builder, Grammar, Symbol};
-use nice_leafy::{Keep, Leaves, make_leafy};
-use rustc_hash::FxHashMap;
+use grammar_core::Grammar;
+use nice_leafy::{Leafy, Leaves};
 
 use crate::Error;
 use crate::space::bits_for;
+use crate::top::Top;
 
 /// The distinct terminals of the text, ascending. A character's *code* is its index among them.
 pub(crate) fn alphabet(grammar: &Grammar) -> Vec<u32> {
-    let mut values: Vec<u32> = grammar.prune().grammar.terminals().map(|(_, c)| c).collect();
+    let reached = grammar.reached([]);
+    let terminals = grammar.terminals().filter(|(symbol, _)| reached[symbol.index()]);
+    let mut values: Vec<u32> = terminals.map(|(_, value)| value).collect();
     values.sort_unstable();
     values
 }
@@ -26,26 +28,15 @@ pub(crate) fn indicator(grammar: &Grammar, terminal: u32) -> Result<Grammar, Err
     Ok(grammar.map_terminals(|value, _| (u32::from(value == terminal), 1))?.grammar)
 }
 
-/// The top part and the leaves of a b-leafy grammar, with b brought into 1 to n. Every leaf occurs.
-pub(crate) fn leafy(grammar: &Grammar, b: u64) -> Result<(Grammar, Leaves), Error> {
-    if b.min(grammar.text_length()) <= 1 {
-        return single_characters(grammar);
-    }
-    let leafy = make_leafy(grammar, b.min(grammar.text_length()), Keep::Reachable)?;
-    Ok((leafy.top, leafy.leaves))
-}
-
-/// For b = 1 the grammar is its own top part, which the general construction would double.
-fn single_characters(grammar: &Grammar) -> Result<(Grammar, Leaves), Error> {
-    let mut builder = Builder::new();
-    let letters = alphabet(grammar).into_iter().map(|value| builder.terminal(value));
-    let letters: Vec<Symbol> = letters.collect::<Result<_, _>>()?;
-    let start = builder.rule(letters)?;
-    let leaves = make_leafy(&builder.finish(start)?, 1, Keep::Reachable)?.leaves;
-    let leaf_of: FxHashMap<u32, u32> =
-        (0..leaves.count() as u32).map(|leaf| (leaves.get(leaf, 0), leaf)).collect();
-    let top = grammar.prune().grammar.map_terminals(|value, _| (leaf_of[&value], 1))?;
-    Ok((top.grammar, leaves))
+/// The top part and the leaves of a b-leafy grammar, with b brought into 1 to n, unless making the
+/// leaves takes over `room` bytes. The leaves are distinct, and each occurs.
+pub(crate) fn leafy(
+    grammar: &Grammar,
+    b: u64,
+    room: u64,
+) -> Result<Option<(Grammar, Leaves)>, Error> {
+    let leafy = Leafy::within(grammar, b.min(grammar.text_length()).max(1), room)?;
+    Ok(leafy.map(|leafy| (leafy.top, leafy.leaves)))
 }
 
 /// The codes of a leaf a word at a time, with the number of bits in each.
@@ -57,30 +48,11 @@ pub(crate) fn leaf_words(leaves: &Leaves, leaf: u32) -> impl Iterator<Item = (u6
     })
 }
 
-/// A leaf that is compared by its characters.
-struct Content<'a>(&'a Leaves, u32);
-
-impl PartialEq for Content<'_> {
-    fn eq(&self, other: &Self) -> bool {
-        leaf_words(self.0, self.1).eq(leaf_words(other.0, other.1))
-    }
-}
-
-impl Eq for Content<'_> {}
-
-impl Hash for Content<'_> {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        leaf_words(self.0, self.1).for_each(|word| word.hash(state));
-    }
-}
-
-/// The distinct leaves of a leafy grammar, one after the other.
+/// The leaves of a leafy grammar, one after the other.
 ///
 /// A leaf's terminal in the top part is its place in that row, so finding it reads no table.
 pub(crate) struct Row {
     pub(crate) leaves: Leaves,
-    /// The number and the place of each leaf in the row.
-    pub(crate) places: Vec<(u32, u64)>,
     /// The number of places.
     pub(crate) len: u64,
     /// A terminal counts in units of 2^`shift` places. That is 1 unless the row passes 2^32.
@@ -88,38 +60,47 @@ pub(crate) struct Row {
 }
 
 impl Row {
-    /// Makes `grammar` b-leafy, and returns the top part with its row.
-    pub(crate) fn new(grammar: &Grammar, b: u64) -> Result<(Grammar, Self), Error> {
-        Self::with_terminals_up_to(grammar, b, u32::MAX)
+    /// Makes `grammar` [`leafy`], and returns the top part with what `index` makes of the row, unless
+    /// either lacks room. Each stage is dropped as soon as the next is made.
+    pub(crate) fn index<T>(
+        grammar: impl Borrow<Grammar>,
+        b: u64,
+        room: u64,
+        index: impl FnOnce(&Self) -> Result<Option<T>, Error>,
+    ) -> Result<Option<(Top, T)>, Error> {
+        let Some((top, leaves)) = leafy(grammar.borrow(), b, room)? else { return Ok(None) };
+        drop(grammar);
+        let row = Self::new(leaves, u32::MAX)?;
+        let Some(indexed) = index(&row)? else { return Ok(None) };
+        let terminals = row.terminals();
+        drop(row);
+        Ok(Some((Top::new(top)?.with_places(terminals), indexed)))
     }
 
-    fn with_terminals_up_to(
-        grammar: &Grammar,
-        b: u64,
-        most: u32,
-    ) -> Result<(Grammar, Self), Error> {
-        let (top, leaves) = leafy(grammar, b)?;
-        let (mut distinct, mut known) = (Vec::new(), FxHashMap::default());
-        let mut index_of = |leaf| {
-            *known.entry(Content(&leaves, leaf)).or_insert_with(|| {
-                distinct.push(leaf);
-                distinct.len() - 1
-            })
-        };
-        let indices: Vec<usize> = (0..leaves.count() as u32).map(&mut index_of).collect();
+    fn new(leaves: Leaves, last_terminal: u32) -> Result<Self, Error> {
+        let lengths = || (0..leaves.count() as u32).map(|leaf| leaves.length(leaf));
+        let units = |shift: u32| lengths().map(|length| length.div_ceil(1 << shift)).sum::<u64>();
+        let shift = (0..u64::BITS).find(|&shift| units(shift) <= last_terminal.into());
+        let shift = shift.ok_or(Error::TooLarge)?;
+        Ok(Self { len: units(shift) << shift, shift, leaves })
+    }
 
-        let units = |leaf: u32, shift: u32| leaves.length(leaf).div_ceil(1 << shift);
-        let total = |shift| distinct.iter().map(|&leaf| units(leaf, shift)).sum::<u64>();
-        let shift =
-            (0..u64::BITS).find(|&shift| total(shift) <= most.into()).ok_or(Error::TooLarge)?;
-        let (mut places, mut len) = (Vec::with_capacity(distinct.len()), 0);
-        for &leaf in &distinct {
-            places.push((leaf, len));
-            len += units(leaf, shift) << shift;
-        }
-        let terminal = |leaf: u32| (places[indices[leaf as usize]].1 >> shift) as u32;
-        let top = top.map_terminals(|leaf, length| (terminal(leaf), length))?.grammar;
-        Ok((top, Self { leaves, places, len, shift }))
+    /// Each leaf, with the number of unused places after it.
+    pub(crate) fn padded(&self) -> impl Iterator<Item = (u32, u64)> + Clone {
+        (0..self.leaves.count() as u32).map(|leaf| {
+            let length = self.leaves.length(leaf);
+            (leaf, length.next_multiple_of(1 << self.shift) - length)
+        })
+    }
+
+    fn terminals(&self) -> Vec<u32> {
+        let mut end = 0;
+        let terminal = |(leaf, padding)| {
+            let place = end;
+            end += self.leaves.length(leaf) + padding;
+            (place >> self.shift) as u32
+        };
+        self.padded().map(terminal).collect()
     }
 }
 
@@ -127,17 +108,20 @@ impl Row {
 mod tests {
     use grammar_core::testing::families;
 
-    use super::Row;
+    use super::{Row, leafy};
     use crate::pool::Pool;
 
     #[test]
     fn a_row_with_more_places_than_terminals_counts_in_units() {
         let grammar = families::wrapped_prefixes(100, 1);
-        let (top, row) = Row::with_terminals_up_to(&grammar, 20, 200).unwrap();
-        assert!(row.shift > 0 && top.terminals().all(|(_, leaf)| leaf <= 200));
-        let pool = Pool::new(&row).unwrap();
-        let length = |leaf| top.weight(top.terminals().find(|it| it.1 == leaf).unwrap().0);
-        let places = |leaf| pool.start(leaf)..pool.start(leaf) + length(leaf);
+        let (top, leaves) = leafy(&grammar, 20, u64::MAX).unwrap().unwrap();
+        let row = Row::new(leaves, 200).unwrap();
+        let (pool, terminals) = (Pool::new(&row).unwrap(), row.terminals());
+        assert!(row.shift > 0 && terminals.iter().all(|&terminal| terminal <= 200));
+        let places = |leaf: u32| {
+            let start = pool.start(terminals[leaf as usize]);
+            start..start + row.leaves.length(leaf)
+        };
         let text = top.expand(top.start()).flat_map(places).map(|at| pool.value_at(at, &mut ()));
         assert!(text.eq(grammar.expand(grammar.start())));
     }

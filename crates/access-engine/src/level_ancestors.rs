@@ -1,13 +1,13 @@
 //! Level ancestors in constant time and linear space, after Bender and Farach-Colton.
 
 use succinct_child::Probe;
-use succinct_child::packed::Ints;
+use succinct_child::packed::{Ints, width_of};
 use sucds::broadword::select_in_word;
 
 use crate::{Component, Error, Footprint};
 
 /// A node is *micro* if its subtree has at most this many nodes, so that a mask can name any of them.
-const MICRO: u32 = u32::BITS;
+const MICRO: u32 = 16;
 const NONE: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug)]
@@ -31,7 +31,7 @@ struct Entry {
 /// Space: for each of n nodes, a mask and at most six numbers of about log n bits, built in
 /// linear time.
 ///
-/// Subtrees of up to 32 nodes answer with a select in a mask. The rest of the forest has few leaves,
+/// Subtrees of up to 16 nodes answer with a select in a mask. The rest of the forest has few leaves,
 /// so each can afford a jump pointer for every power of two. One jump covers over half of the
 /// distance, and lands on a *ladder* (a longest path, extended upward by its length) that covers the
 /// rest. A query reads at most nine fields.
@@ -56,6 +56,18 @@ pub struct LevelAncestors {
 impl LevelAncestors {
     /// With more nodes, the slots could not be numbered in 32 bits.
     pub(crate) const MAX_NODES: usize = (u32::MAX / 4) as usize;
+
+    /// The most bytes that any forest of this many nodes and this height takes.
+    pub(crate) fn most_bytes(nodes: usize, height: u32) -> usize {
+        // A node has two slots, in ladders or in its micro tree. Each ladder ends above a subtree of
+        // its own that is not micro, and has slots for its level and its jumps.
+        let (nodes, level_bits) = (nodes as u64, u64::from(width_of(height.into())));
+        let slots = 2 * nodes + nodes / u64::from(MICRO + 1) * (1 + level_bits);
+        let route_bits = width_of(2 * slots) + width_of(slots).max(MICRO);
+        let bits =
+            nodes * (level_bits + u64::from(route_bits)) + slots * u64::from(width_of(nodes));
+        (bits / 8) as usize + 4 * Ints::default().size_in_bytes()
+    }
 
     /// Takes the parent of each node, or `None` for a root. Parents come before their children.
     pub fn new(parents: impl IntoIterator<Item = Option<u32>>) -> Result<Self, Error> {

@@ -41,7 +41,8 @@
 //!
 //! The structures live in memory and have no file format. They take O(gτ log n) bits, and on real
 //! data several times the space of the `layered-index` crate. One that the process has no memory
-//! for is an error, judged as in [`memory_guard::has_memory_for`].
+//! for is an error, judged as in [`memory_guard::has_memory_for`]. A build holds up to about six
+//! times the bytes of the grammar and the result together.
 //!
 //! [`WeightedAccess`], [`RandomAccess`], [`ParseTree`] and [`PrefixSums`] count positions by weight.
 //! The others ignore weights.
@@ -51,10 +52,12 @@ mod access;
 #[cfg(feature = "compress")]
 mod block;
 mod error;
+mod fit;
 mod footprint;
 mod gaps;
 mod leaves;
 mod level_ancestors;
+mod limit;
 mod memory;
 mod packed;
 mod packed_string;

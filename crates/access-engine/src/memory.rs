@@ -2,9 +2,6 @@
 //!
 //! The transforms check only their own output, and an index is built beside it.
 
-use grammar_core::Grammar;
-use succinct_child::ChildIndex;
-
 use crate::Error;
 
 /// Fails unless this process can get `count` more items of `each` bytes.
@@ -20,10 +17,4 @@ pub(crate) fn zeros<T: Clone + Default>(count: u64) -> Option<Vec<T>> {
     zeros.try_reserve_exact(count).ok()?;
     zeros.resize(count, T::default());
     Some(zeros)
-}
-
-/// The index of a (`tau_root`, `tau`)-nice grammar, if it can be held.
-pub(crate) fn child_index(grammar: &Grammar, tau_root: f64, tau: f64) -> Result<ChildIndex, Error> {
-    ensure(ChildIndex::peak_bytes(grammar, tau_root, tau), 1)?;
-    Ok(ChildIndex::new(grammar, tau_root, tau)?)
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use grammar_core::{Builder, Grammar, Run, Symbol};
-use succinct_child::{ChildIndex, Node, Probe};
+use succinct_child::{Child, ChildIndex, Node, Probe};
 
 use crate::footprint::merge;
 use crate::{CharPointer, Chars, Component, Error, Footprint, LevelAncestors, NodePointer, memory};
@@ -36,7 +36,8 @@ impl Side {
 ///
 /// It is a [`ChildIndex`] and [`LevelAncestors`] in the forests of leftmost and of rightmost children.
 /// Access needs only the first, so the forests are built, and enter the [`Footprint`], when the first
-/// pointer is made.
+/// pointer is made. A budget or a limit that has no room for them leaves them out, and a move then
+/// takes up to a `child` query for each level.
 ///
 /// Reaching a character takes a step for each level above it; a [`WeightedAccess`] is the parse tree
 /// of a grammar that has few.
@@ -58,24 +59,26 @@ impl Side {
 pub struct ParseTree {
     pub(crate) index: ChildIndex,
     pub(crate) height: u32,
-    /// The paper's G_L and G_R, indexed by [`Side`].
-    forests: OnceLock<Box<[LevelAncestors; 2]>>,
+    /// The paper's G_L and G_R, indexed by [`Side`], unless there is no room for them.
+    forests: Option<OnceLock<Box<[LevelAncestors; 2]>>>,
 }
 
 impl ParseTree {
     /// The parse tree of `grammar` as it is, but for empty and one-symbol rules, which are dissolved.
     /// If it has none, the symbols of the nodes are the grammar's.
     pub fn new(grammar: &Grammar) -> Result<Self, Error> {
-        Self::of_nice(grammar, 2.0, 2.0)
-    }
-
-    pub(crate) fn of_nice(grammar: &Grammar, tau_root: f64, tau: f64) -> Result<Self, Error> {
         let grammar = dissolve(grammar)?;
         if grammar.symbol_count() > LevelAncestors::MAX_NODES {
             return Err(Error::TooLarge);
         }
-        let index = memory::child_index(&grammar, tau_root, tau)?;
-        Ok(Self { index, height: grammar.height(grammar.start()), forests: OnceLock::new() })
+        memory::ensure(ChildIndex::peak_bytes(&grammar, 2.0, 2.0), 1)?;
+        let height = grammar.height(grammar.start());
+        Ok(Self::of_index(ChildIndex::build(&grammar, 2.0, 2.0)?, height, height > 0))
+    }
+
+    /// Every rule of the index must branch.
+    pub(crate) fn of_index(index: ChildIndex, height: u32, has_forests: bool) -> Self {
+        Self { index, height, forests: has_forests.then(OnceLock::new) }
     }
 
     /// The weight of the text.
@@ -117,29 +120,37 @@ impl ParseTree {
             .then(|| Chars::new(self, offsets))
     }
 
-    pub(crate) fn forests(&self) -> &[LevelAncestors; 2] {
+    /// The child at one end of a node of this weight, unless the node has none.
+    pub(crate) fn end_child(
+        &self,
+        (node, weight): (Node, u64),
+        side: Side,
+        probe: &mut impl Probe,
+    ) -> Option<Child> {
+        let within = if side == Side::Left { 0 } else { weight.checked_sub(1)? };
+        self.index.child(node, node.offset + within, probe)
+    }
+
+    pub(crate) fn forest(&self, side: Side) -> Option<&LevelAncestors> {
         let forest = |side| {
             let parent = |id| {
                 let node = Node { symbol: Symbol::new(id), offset: 0 };
-                let last = self.index.weight(node.symbol).checked_sub(1)?;
-                let child = self.index.child_at(node, if side == Side::Left { 0 } else { last })?;
+                let child =
+                    self.end_child((node, self.index.weight(node.symbol)), side, &mut ())?;
                 Some(child.node.symbol.id())
             };
             let parents = (0..self.index.symbol_count() as u32).map(parent);
             LevelAncestors::new(parents).expect("children come first, and were counted")
         };
-        self.forests.get_or_init(|| Box::new([Side::Left, Side::Right].map(forest)))
+        let both = || Box::new([Side::Left, Side::Right].map(forest));
+        Some(&self.forests.as_ref()?.get_or_init(both)[side as usize])
     }
 }
 
 impl Footprint for ParseTree {
     fn components(&self) -> Vec<Component> {
-        let forests = self
-            .forests
-            .get()
-            .into_iter()
-            .flat_map(|both| &both[..])
-            .flat_map(Footprint::components);
+        let built = self.forests.iter().filter_map(OnceLock::get);
+        let forests = built.flat_map(|both| &both[..]).flat_map(Footprint::components);
         merge(Footprint::components(&self.index).into_iter().chain(forests))
     }
 }

@@ -2,16 +2,13 @@
 
 use std::ops::Range;
 
-use grammar_core::Grammar;
+use grammar_core::{Grammar, Symbol};
 use succinct_child::packed::{Bits, Ints, Source};
 use succinct_child::{Probe, RankBits, SelectBits};
 
-use crate::leaves::{Row, alphabet, code_width, leaf_words, leafy};
+use crate::leaves::{Row, alphabet, code_width, leaf_words};
 use crate::space::WORD;
 use crate::{Error, PackedString, memory};
-
-/// A text is spelled out from leaves of this many bits.
-const COPIED_BITS: u32 = 16 * WORD;
 
 /// The widths that it takes to read a [`Pool`].
 #[derive(Clone, Copy, Debug)]
@@ -54,7 +51,7 @@ pub(crate) struct Pool {
 
 impl Pool {
     /// A pool with room for `len` characters of this alphabet, and none yet.
-    pub(crate) fn with_room(len: u64, alphabet: &[u32], shift: u32) -> Result<Self, Error> {
+    fn with_room(len: u64, alphabet: &[u32], shift: u32) -> Result<Self, Error> {
         let (code, mut codes) = (code_width(alphabet), Bits::default());
         let bits = len.checked_mul(code.into()).filter(|bits| memory::ensure(bits / 8, 1).is_ok());
         bits.and_then(|bits| codes.reserve(bits).ok()).ok_or(Error::OutOfMemory(len))?;
@@ -64,22 +61,54 @@ impl Pool {
 
     pub(crate) fn new(row: &Row) -> Result<Self, Error> {
         let mut pool = Self::with_room(row.len, row.leaves.alphabet(), row.shift)?;
-        for &(leaf, place) in &row.places {
-            while pool.len() < place {
-                pool.codes.push(0, pool.widths.code);
-            }
+        for (leaf, padding) in row.padded() {
             leaf_words(&row.leaves, leaf).for_each(|(codes, bits)| pool.codes.push(codes, bits));
+            (0..padding).for_each(|_| pool.codes.push(0, pool.widths.code));
         }
         Ok(pool)
     }
 
-    /// The pool whose leaf 0 is the text, in time linear in the grammar and in the words it fills.
-    pub(crate) fn whole(grammar: &Grammar) -> Result<Self, Error> {
-        let mut pool = Self::with_room(grammar.text_length(), &alphabet(grammar), 0)?;
-        if grammar.text_length() > 0 {
-            let (top, leaves) = leafy(grammar, (COPIED_BITS / pool.widths.code).into())?;
-            let words = top.expand(top.start()).flat_map(|leaf| leaf_words(&leaves, leaf));
-            words.for_each(|(codes, bits)| pool.codes.push(codes, bits));
+    /// The pool whose leaf 0 is the text, with what `letter` makes of each terminal.
+    ///
+    /// A variable is spelled out once and copied from then on, which takes time linear in the
+    /// grammar and in the words that are filled.
+    pub(crate) fn whole(grammar: &Grammar, letter: impl Fn(u32) -> u32) -> Result<Self, Error> {
+        const UNSEEN: u64 = u64::MAX;
+        let mut letters: Vec<u32> = alphabet(grammar).into_iter().map(&letter).collect();
+        letters.sort_unstable();
+        letters.dedup();
+        let mut pool = Self::with_room(grammar.text_length(), &letters, 0)?;
+        let (codes, width) = (&mut pool.codes, pool.widths.code);
+        let bits = |symbol| grammar.length(symbol) * u64::from(width);
+        // The first bit of each symbol's first occurrence, and the rules that are being spelled out.
+        let mut firsts = vec![UNSEEN; grammar.symbol_count()];
+        let mut path: Vec<(Symbol, usize)> = vec![(grammar.start(), 0)];
+        while let Some((symbol, entry)) = path.pop() {
+            if let Some(value) = grammar.value(symbol) {
+                codes.push(letters.partition_point(|&it| it < letter(value)) as u64, width);
+            }
+            if entry == 0 {
+                firsts[symbol.index()] =
+                    codes.len() - grammar.value(symbol).map_or(0, |_| bits(symbol));
+            }
+            let Some(run) = grammar.rhs(symbol).get(entry / 2) else { continue };
+            let first = firsts[run.symbol.index()];
+            if first == UNSEEN {
+                // It comes back to this entry with one copy written.
+                path.extend([(symbol, entry + 1), (run.symbol, 0)]);
+                continue;
+            }
+            let each = bits(run.symbol);
+            if entry % 2 == 0 {
+                copy_within(codes, first, each);
+            }
+            let (start, mut done) = (codes.len() - each, 1);
+            while done < run.exponent {
+                let more = done.min(run.exponent - done);
+                copy_within(codes, start, more * each);
+                done += more;
+            }
+            path.push((symbol, entry / 2 * 2 + 2));
         }
         Ok(pool)
     }
@@ -141,26 +170,36 @@ impl Pool {
     }
 
     /// The characters of an indicator text, with rank.
-    pub(crate) fn rank_bits(&self) -> Result<RankBits, Error> {
-        // A copy, and then the bits and their counts in arrays that double.
-        memory::ensure(self.codes.size_in_bytes() as u64, 6)?;
-        Ok(RankBits::new(&self.ones(), self.len()))
+    pub(crate) fn rank_bits(self) -> Result<RankBits, Error> {
+        // A copy, and then the bits and their counts in place of the pool.
+        memory::ensure(self.codes.size_in_bytes() as u64, 2)?;
+        let len = self.len();
+        Ok(RankBits::new(&self.ones(), len))
     }
 
     /// The characters of an indicator text, with select.
-    pub(crate) fn select_bits(&self) -> Result<SelectBits, Error> {
-        // A copy, and then the bits and their samples in arrays that double.
-        memory::ensure(self.codes.size_in_bytes() as u64, 8)?;
-        Ok(SelectBits::new(&self.ones(), self.len()))
+    pub(crate) fn select_bits(self) -> Result<SelectBits, Error> {
+        // A copy, and then the bits and their samples in place of the pool.
+        memory::ensure(self.codes.size_in_bytes() as u64, 4)?;
+        let len = self.len();
+        Ok(SelectBits::new(&self.ones(), len))
     }
 
     /// The characters of an indicator text as bits. In a text of only ones, code 0 is the 1.
-    fn ones(&self) -> Vec<u64> {
+    fn ones(self) -> Vec<u64> {
         let is_flipped = self.alphabet.len() == 1 && self.alphabet.get(0, &mut ()) == 1;
         self.codes.words().map(|word| if is_flipped { !word } else { word }).collect()
     }
 
     pub(crate) fn size_in_bytes(&self) -> usize {
         self.codes.size_in_bytes() + self.alphabet.size_in_bytes()
+    }
+}
+
+/// Appends the `count` bits from `start` on.
+fn copy_within(bits: &mut Bits, start: u64, count: u64) {
+    for done in (0..count).step_by(WORD as usize) {
+        let width = (count - done).min(WORD.into()) as u32;
+        bits.push(bits.get(start + done, width, &mut ()), width);
     }
 }

@@ -3,15 +3,17 @@
 use grammar_core::Grammar;
 use succinct_child::{Probe, RankBits};
 
-use crate::footprint::LEAVES;
+use crate::fit::{Recipe, fit};
+use crate::footprint::{LEAVES, Size};
 use crate::leaves::{Row, indicator};
 use crate::pool::Pool;
-use crate::space::{Plan, bits_for, or_plain};
-use crate::{Component, Counting, Error, Footprint, LeafOracle, LeafyPrefixSums, Space};
+use crate::space::{Plan, bits_for};
+use crate::sums::LeafyParts;
+use crate::{Component, Counting, Error, Footprint, LeafOracle, LeafyPrefixSums, Space, limit};
 
 /// One bit vector for the [`Row`] of leaves.
 #[derive(Clone, Debug)]
-struct BitLeaves {
+pub(crate) struct BitLeaves {
     bits: RankBits,
     shift: u32,
 }
@@ -54,24 +56,59 @@ enum Form {
 #[derive(Clone, Debug)]
 pub struct Rank(Form);
 
+/// The recipe for the rank of one terminal.
+pub(crate) struct Ranking<'a>(pub(crate) &'a Grammar, pub(crate) u32);
+
+impl Ranking<'_> {
+    fn bit_vector(&self) -> Result<Rank, Error> {
+        let text = Pool::whole(self.0, |value| (value == self.1).into())?;
+        Ok(Rank(Form::Plain(text.rank_bits()?.into())))
+    }
+}
+
+impl Recipe for Ranking<'_> {
+    type Parts = LeafyParts<Counting, BitLeaves>;
+    type Built = Rank;
+
+    fn leaf_length(&self, plan: Plan) -> u64 {
+        plan.leaf_bits.unwrap_or(bits_for(self.0.text_length()).into())
+    }
+
+    fn parts(&mut self, b: u64, room: u64) -> Result<Option<Self::Parts>, Error> {
+        let leaves = |row: &Row| {
+            Ok(Some(BitLeaves { bits: Pool::new(row)?.rank_bits()?, shift: row.shift }))
+        };
+        let parts = Row::index(indicator(self.0, self.1)?, b, room, leaves)?;
+        Ok(parts.map(|(top, leaves)| LeafyParts::new(top, &Counting, Some(leaves))))
+    }
+
+    fn size(&self, parts: &mut Self::Parts, plan: Plan) -> Result<Size, Error> {
+        parts.size(&Counting, plan)
+    }
+
+    fn finish(self, parts: Self::Parts, plan: Plan, size: Size) -> Result<Rank, Error> {
+        Ok(Rank(Form::Leafy(parts.finish(Counting, plan, size)?.into())))
+    }
+
+    fn plain(&self, bytes: usize) -> Option<Result<Rank, Error>> {
+        (self.0.text_length() / 8 <= bytes as u64).then(|| self.bit_vector())
+    }
+}
+
 impl Rank {
     /// Builds the structure for one terminal of `grammar`, which need not occur.
     pub fn new(grammar: &Grammar, terminal: u32, space: Space) -> Result<Self, Error> {
-        let plan = Plan::unless_plain(grammar, 1, space)?;
-        let bits = indicator(grammar, terminal)?;
-        let plain = || Ok(Self(Form::Plain(Pool::whole(&bits)?.rank_bits()?.into())));
-        let n = grammar.text_length();
-        let Some(plan) = plan.filter(|_| n > 0) else { return plain() };
-        plan.fit(|plan| or_plain(Self::leafy(&bits, plan), (n / 8) as usize, plain))
+        let ranking = Ranking(grammar, terminal);
+        match Plan::unless_plain(grammar, 1, space)?.filter(|_| grammar.text_length() > 0) {
+            Some(plan) => fit(ranking, plan),
+            None => ranking.bit_vector(),
+        }
     }
 
-    fn leafy(bits: &Grammar, plan: Plan) -> Result<Self, Error> {
-        let b = plan.leaf_bits.unwrap_or(bits_for(bits.text_length()).into());
-        let (top, row) = Row::new(bits, b)?;
-        let leaves = BitLeaves { bits: Pool::new(&row)?.rank_bits()?, shift: row.shift };
-        Ok(Self(Form::Leafy(
-            LeafyPrefixSums::over(&top, Counting, Some(leaves), plan.as_it_is())?.into(),
-        )))
+    /// The fastest structure found whose [`Footprint`] is at most `bytes`, by the search of
+    /// [`PackedAccess::within`](crate::PackedAccess::within).
+    pub fn within(grammar: &Grammar, terminal: u32, bytes: usize) -> Result<Self, Error> {
+        limit::within(Ranking(grammar, terminal), grammar, bytes)
     }
 
     /// The occurrences before `position`, or `None` if that is above the text's length.

@@ -3,35 +3,46 @@
 use grammar_core::Grammar;
 use succinct_child::{EliasFano, Probe, SelectBits};
 
-use crate::footprint::LEAVES;
-use crate::leaves::{Row, indicator};
+use crate::fit::{Recipe, fit};
+use crate::footprint::{LEAVES, Size};
+use crate::leaves::Row;
 use crate::pool::Pool;
-use crate::space::{Plan, bits_for, or_plain};
+use crate::space::{Plan, bits_for};
+use crate::sums::LeafyParts;
+use crate::top::Top;
 use crate::{
-    Component, Counting, Error, Footprint, GapGrammar, LeafOracle, LeafyPrefixSums, Space, memory,
+    Component, Counting, Error, Footprint, GapGrammar, LeafOracle, LeafyPrefixSums, Space, limit,
+    memory,
 };
 
 /// One Elias–Fano encoding of the running sum of the gaps in the [`Row`] of leaves.
 #[derive(Clone, Debug)]
-struct GapLeaves {
+pub(crate) struct GapLeaves {
     sums: EliasFano,
     shift: u32,
 }
 
 impl GapLeaves {
-    /// Every leaf occurs in the text, apart from the others, so the sum stays below n.
-    fn new(row: &Row, gaps: &[u64]) -> Result<Self, Error> {
-        // The plain sums, and an encoding of at most their size in arrays that double.
-        memory::ensure(row.len, 3 * size_of::<u64>())?;
-        let (mut sums, mut sum) = (Vec::with_capacity(row.len as usize + 1), 0);
-        for &(leaf, place) in &row.places {
-            sums.resize(place as usize + 1, sum);
-            for number in row.leaves.values(leaf) {
-                sum += gaps[number as usize];
-                sums.push(sum);
-            }
+    /// The encoding, unless it takes over `room` bytes. Every leaf occurs in the text, apart from the
+    /// others, so the sum stays below n.
+    fn new(row: &Row, gaps: &[u64], room: u64) -> Result<Option<Self>, Error> {
+        let leaf = |(leaf, padding): (u32, u64)| {
+            let gap = move |index| gaps[row.leaves.get(leaf, index) as usize];
+            (0..row.leaves.length(leaf)).map(gap).chain((0..padding).map(|_| 0))
+        };
+        let sums = row.padded().flat_map(leaf).scan(0, |sum, gap| {
+            *sum += gap;
+            Some(*sum)
+        });
+        // Elias–Fano takes two or three bits above those of an average gap, and twice as many more
+        // while it is made.
+        let low_bits = (sums.clone().last().unwrap_or(0) / row.len).max(1).ilog2();
+        if (row.len / 8).saturating_mul((low_bits + 2).into()) > room {
+            return Ok(None);
         }
-        Ok(Self { sums: EliasFano::new(&sums)?, shift: row.shift })
+        memory::ensure(row.len / 8, 9 + low_bits as usize)?;
+        let sums = EliasFano::from_keys([0].into_iter().chain(sums))?;
+        Ok(Some(Self { sums, shift: row.shift }))
     }
 }
 
@@ -74,38 +85,87 @@ enum Form {
 #[derive(Clone, Debug)]
 pub struct Select(Form);
 
+/// The recipe for the select of one terminal.
+pub(crate) struct Selecting<'a> {
+    grammar: &'a Grammar,
+    terminal: u32,
+    /// What Elias–Fano takes for an average gap.
+    gap_bits: u32,
+}
+
+impl<'a> Selecting<'a> {
+    pub(crate) fn new(grammar: &'a Grammar, terminal: u32) -> Self {
+        let mut counts: Vec<u64> = Vec::with_capacity(grammar.symbol_count());
+        for symbol in grammar.symbols() {
+            let below =
+                grammar.rhs(symbol).iter().map(|run| run.exponent * counts[run.symbol.index()]);
+            counts.push(below.sum::<u64>() + u64::from(grammar.value(symbol) == Some(terminal)));
+        }
+        let average = grammar.text_length() / counts[grammar.start().index()].max(1);
+        Self { grammar, terminal, gap_bits: 2 + average.max(1).ilog2() }
+    }
+
+    fn log_n(&self) -> f64 {
+        bits_for(self.grammar.text_length()).into()
+    }
+
+    fn alpha(&self, plan: Plan) -> f64 {
+        self.grammar.text_length() as f64 / (plan.tau_root * self.log_n())
+    }
+
+    fn bit_vector(&self) -> Result<Select, Error> {
+        let text = Pool::whole(self.grammar, |value| (value == self.terminal).into())?;
+        Ok(Select(Form::Plain(text.select_bits()?.into())))
+    }
+}
+
+impl Recipe for Selecting<'_> {
+    type Parts = LeafyParts<Counting, GapLeaves>;
+    type Built = Select;
+
+    fn leaf_length(&self, plan: Plan) -> u64 {
+        let paper = || (self.log_n() / self.alpha(plan).log2()) as u64;
+        plan.leaf_bits.map_or_else(paper, |bits| bits / u64::from(self.gap_bits))
+    }
+
+    fn parts(&mut self, b: u64, room: u64) -> Result<Option<Self::Parts>, Error> {
+        // Made again for each b, since it is larger than the grammar.
+        let GapGrammar { grammar, gaps } = GapGrammar::without_last(self.grammar, self.terminal)?;
+        if grammar.text_length() == 0 {
+            return Ok(Some(LeafyParts::new(Top::new(grammar)?, &Counting, None)));
+        }
+        let parts = Row::index(grammar, b, room, move |row| GapLeaves::new(row, &gaps, room))?;
+        Ok(parts.map(|(top, leaves)| LeafyParts::new(top, &Counting, Some(leaves))))
+    }
+
+    fn size(&self, parts: &mut Self::Parts, plan: Plan) -> Result<Size, Error> {
+        parts.size(&Counting, plan)
+    }
+
+    fn finish(self, parts: Self::Parts, plan: Plan, size: Size) -> Result<Select, Error> {
+        Ok(Select(Form::Leafy(parts.finish(Counting, plan, size)?.into())))
+    }
+
+    fn plain(&self, bytes: usize) -> Option<Result<Select, Error>> {
+        (self.grammar.text_length() / 8 <= bytes as u64).then(|| self.bit_vector())
+    }
+}
+
 impl Select {
     /// Builds the structure for one terminal of `grammar`, which need not occur.
     pub fn new(grammar: &Grammar, terminal: u32, space: Space) -> Result<Self, Error> {
-        let n = grammar.text_length();
-        let plain = || {
-            let text = Pool::whole(&indicator(grammar, terminal)?)?;
-            Ok(Self(Form::Plain(text.select_bits()?.into())))
-        };
-        let log_n = f64::from(bits_for(n));
-        let alpha = |plan: &Plan| n as f64 / (plan.tau_root * log_n);
-        let plan = Plan::unless_plain(grammar, 1, space)?;
-        let Some(plan) = plan.filter(|plan| plan.leaf_bits.is_some() || alpha(plan) > 2.0) else {
-            return plain();
-        };
-        let gaps = GapGrammar::without_last(grammar, terminal)?;
-        // What Elias–Fano takes for an average gap.
-        let gap_bits = 2 + (n / gaps.grammar.text_length().max(1)).max(1).ilog2();
-        plan.fit(|plan| {
-            let paper = (log_n / alpha(&plan).log2()) as u64;
-            let b = plan.leaf_bits.map_or(paper, |bits| bits / u64::from(gap_bits));
-            or_plain(Self::leafy(&gaps, b, plan.as_it_is()), (n / 8) as usize, plain)
-        })
+        let selecting = Selecting::new(grammar, terminal);
+        let is_leafy = |plan: &Plan| plan.leaf_bits.is_some() || selecting.alpha(*plan) > 2.0;
+        match Plan::unless_plain(grammar, 1, space)?.filter(is_leafy) {
+            Some(plan) => fit(selecting, plan),
+            None => selecting.bit_vector(),
+        }
     }
 
-    fn leafy(gaps: &GapGrammar, b: u64, plan: Plan) -> Result<Self, Error> {
-        let sums = if gaps.grammar.text_length() == 0 {
-            LeafyPrefixSums::over(&gaps.grammar, Counting, None, plan)
-        } else {
-            let (top, row) = Row::new(&gaps.grammar, b)?;
-            LeafyPrefixSums::over(&top, Counting, Some(GapLeaves::new(&row, &gaps.gaps)?), plan)
-        };
-        Ok(Self(Form::Leafy(sums?.into())))
+    /// The fastest structure found whose [`Footprint`] is at most `bytes`, by the search of
+    /// [`PackedAccess::within`](crate::PackedAccess::within).
+    pub fn within(grammar: &Grammar, terminal: u32, bytes: usize) -> Result<Self, Error> {
+        limit::within(Selecting::new(grammar, terminal), grammar, bytes)
     }
 
     /// The position of the occurrence that has `rank` before it, if there is one.

@@ -2,8 +2,7 @@
 
 use grammar_core::Grammar;
 
-use crate::footprint::LEAVES;
-use crate::{Error, Footprint};
+use crate::Error;
 
 /// The paper's w.
 pub(crate) const WORD: u32 = u64::BITS;
@@ -19,9 +18,12 @@ pub enum Space {
     /// The M of `thm:upper`, in 64-bit words, which sets τ = 64M / (g ⌈log n⌉). The least M is the
     /// first for which τ is above 1.
     ///
-    /// The structure may take 4M words, or 8 times the least M if that is more. One that comes out
-    /// larger is built again with a smaller root, τ and leaves, up to five times, and if none fits
-    /// the smallest is kept. For a hard limit, see [`PackedAccess::within`](crate::PackedAccess::within).
+    /// The structure may take 4M words, or 10 times the least M if that is more, with all that a
+    /// pointer adds to it. Its size is counted before it is built. While that is too large, the root,
+    /// τ and the leaves shrink; then pointers do without their forests, and then short rules without
+    /// their offsets. If nothing fits, as for a grammar of a few rules, the smallest is built. For a
+    /// hard limit, see [`PackedAccess::within`](crate::PackedAccess::within).
+    ///
     /// A budget that holds the packed text gives the packed text.
     Budget(u64),
     /// As [`Space::Tau`], but the leaves of [`PackedAccess`](crate::PackedAccess),
@@ -37,8 +39,9 @@ pub enum Space {
         words: u32,
     },
     /// The default, which is small and fast on real data: τ = 8 with leaves of 32 words, under a
-    /// root whose τ is g and not gτ. While the leaves take over three quarters of the space, as
-    /// among many variants of one genome, they are halved if that makes the whole smaller.
+    /// root whose τ is g and not gτ. While the leaves take over two thirds of the space, as
+    /// among many variants of one genome, they are halved if that makes the whole smaller. So are
+    /// leaves that would take over three times the grammar's memory.
     #[default]
     Balanced,
 }
@@ -50,13 +53,28 @@ pub(crate) fn bits_for(x: u64) -> u32 {
 
 /// A budget of M words may store this many times M.
 const ALLOWANCE: u64 = 4;
-/// Near the least budget, it may store this many times that.
-const LEAST_ALLOWANCE: u64 = 8;
-/// A plan that passes its allowance has its root's τ divided by the first of each pair in turn, and
-/// the other τ and its leaves by the second. The last leaves τ = 2 and single characters.
-const DIVISORS: [(f64, u64); 5] = [(2.0, 1), (3.0, 2), (8.0, 2), (16.0, 4), (16.0, u64::MAX)];
+/// Near the least budget, it aims at the first of these times that, and may store the second.
+const LEAST_ALLOWANCE: [u64; 2] = [8, 10];
+/// A plan that passes its allowance has its root's τ, the other τ and its leaves divided by these in
+/// turn. The largest divisor leaves τ = 2, or single characters.
+const DIVISORS: [(f64, f64, u64); 9] = [
+    (1.0, 1.0, 1),
+    (2.0, 1.0, 1),
+    (3.0, 2.0, 2),
+    (8.0, 2.0, 2),
+    (16.0, 4.0, 4),
+    (2.0, 1.0, u64::MAX),
+    (8.0, 2.0, u64::MAX),
+    (16.0, 4.0, u64::MAX),
+    (16.0, f64::MAX, u64::MAX),
+];
 /// A budget's leaves grow with τ up to this many bits.
 const LONGEST_LEAF: f64 = 128.0 * WORD as f64;
+
+/// The default's leaves may take this many times the grammar's bytes while they are made, or the
+/// second if that is more.
+const LEAF_ROOM: u64 = 3;
+const LEAST_LEAF_ROOM: u64 = 1 << 15;
 
 /// The parameters of a (τ_r, τ)-nice grammar and of its leaves.
 #[derive(Clone, Copy, Debug)]
@@ -66,18 +84,20 @@ pub(crate) struct Plan {
     pub(crate) tau_root: f64,
     /// The least bits in a packed leaf, if not the paper's.
     pub(crate) leaf_bits: Option<u64>,
-    goal: Goal,
+    /// Whether every rule but the root's [is scanned](succinct_child::RuleSource::is_scanned).
+    pub(crate) is_scanned: bool,
+    pub(crate) goal: Goal,
 }
 
-/// When [`Plan::fit`] builds again with other parameters.
+/// When another plan is taken in place of this one.
 #[derive(Clone, Copy, Debug)]
-enum Goal {
+pub(crate) enum Goal {
     /// Never.
     AsPlanned,
-    /// While the structure takes more than this many bytes.
-    Allowance(usize),
-    /// While its leaves take most of it.
-    Balance,
+    /// While the structure takes more than `aim` bytes, or than `most` with its forests.
+    Allowance { aim: usize, most: usize },
+    /// While its leaves take most of it, or making them takes over `room` bytes.
+    Balance { room: u64 },
 }
 
 impl Plan {
@@ -87,11 +107,15 @@ impl Plan {
             return Err(Error::Tau(tau));
         }
         let tau_root = (grammar.size().max(1) as f64 * tau).min(f64::MAX);
-        Ok(Self { tau, tau_root, leaf_bits: None, goal: Goal::AsPlanned })
+        Ok(Self { tau, tau_root, leaf_bits: None, is_scanned: false, goal: Goal::AsPlanned })
     }
 
     pub(crate) fn with_root(self, tau_root: f64) -> Self {
         Self { tau_root: tau_root.max(self.tau), ..self }
+    }
+
+    pub(crate) fn with_leaves(self, bits: u64) -> Self {
+        Self { leaf_bits: Some(bits), ..self }
     }
 
     /// The least M with Mw > g log n.
@@ -110,7 +134,8 @@ impl Plan {
             }
             Space::Balanced => {
                 let plan = Self::new(grammar, n, Space::LongLeaves { tau: 8.0, words: 32 })?;
-                Ok(Self { goal: Goal::Balance, ..plan.with_root(grammar.size() as f64) })
+                let room = (LEAF_ROOM * grammar.size_in_bytes() as u64).max(LEAST_LEAF_ROOM);
+                Ok(Self { goal: Goal::Balance { room }, ..plan.with_root(grammar.size() as f64) })
             }
         }
     }
@@ -123,8 +148,11 @@ impl Plan {
         }
         let tau = words as f64 * f64::from(WORD) / grammar_bits(grammar, n) as f64;
         let leaf_bits = Some((2.0 * tau * f64::from(bits_for(n))).min(LONGEST_LEAF) as u64);
-        let allowed = words.saturating_mul(ALLOWANCE).max(least * LEAST_ALLOWANCE);
-        let goal = Goal::Allowance(allowed.saturating_mul(8).try_into().unwrap_or(usize::MAX));
+        let [aim, most] = LEAST_ALLOWANCE.map(|factor| {
+            let allowed = words.saturating_mul(ALLOWANCE).max(least * factor);
+            allowed.saturating_mul(8).try_into().unwrap_or(usize::MAX)
+        });
+        let goal = Goal::Allowance { aim, most };
         Ok(Self { leaf_bits, goal, ..Self::with_tau(grammar, tau)? })
     }
 
@@ -150,88 +178,35 @@ impl Plan {
     /// The plan for each of two structures that share the allowance.
     pub(crate) fn shared_by_two(self) -> Self {
         match self.goal {
-            Goal::Allowance(bytes) => Self { goal: Goal::Allowance(bytes / 2), ..self },
-            Goal::AsPlanned | Goal::Balance => self,
+            Goal::Allowance { aim, most } => {
+                Self { goal: Goal::Allowance { aim: aim / 2, most: most / 2 }, ..self }
+            }
+            Goal::AsPlanned | Goal::Balance { .. } => self,
         }
     }
 
-    /// The plan without its goal, for a part of what is being fitted.
-    pub(crate) fn as_it_is(self) -> Self {
-        Self { goal: Goal::AsPlanned, ..self }
+    /// This plan, and then its leaves halved down to a word, which is the paper's length.
+    pub(crate) fn and_shorter_leaves(self) -> impl Iterator<Item = Self> {
+        let halves = std::iter::successors(self.leaf_bits, |bits| Some(bits / 2));
+        halves.take_while(|&bits| bits >= WORD.into()).map(move |bits| self.with_leaves(bits))
     }
 
-    /// What `build` makes of this plan, or of the first smaller one that meets the goal, or else
-    /// the smallest.
-    pub(crate) fn fit<T: Footprint>(
-        self,
-        mut build: impl FnMut(Self) -> Result<T, Error>,
-    ) -> Result<T, Error> {
-        let mut best = build(self)?;
-        match self.goal {
-            Goal::AsPlanned => {}
-            Goal::Allowance(bytes) => {
-                for plan in self.smaller() {
-                    if best.size_in_bytes() <= bytes {
-                        break;
-                    }
-                    best = std::cmp::min_by_key(best, build(plan)?, T::size_in_bytes);
-                }
-            }
-            Goal::Balance => {
-                for plan in self.with_shorter_leaves() {
-                    match is_mostly_leaves(&best).then(|| build(plan)) {
-                        Some(Ok(built)) if built.size_in_bytes() < best.size_in_bytes() => {
-                            best = built;
-                        }
-                        Some(Err(error)) if !error.is_too_large() => return Err(error),
-                        _ => break,
-                    }
-                }
-            }
-        }
-        Ok(best)
-    }
-
-    /// Halves the leaves down to a word, which is the paper's length.
-    fn with_shorter_leaves(self) -> impl Iterator<Item = Self> {
-        let halves = std::iter::successors(self.leaf_bits, |bits| Some(bits / 2)).skip(1);
-        halves
-            .take_while(|&bits| bits >= WORD.into())
-            .map(move |bits| Self { leaf_bits: Some(bits), ..self })
-    }
-
-    /// All but the last are smaller by a constant factor, so the steps keep their bound.
-    fn smaller(self) -> impl Iterator<Item = Self> {
-        DIVISORS.into_iter().map(move |(root, tau)| {
-            let leaf_bits = self.leaf_bits.map(|bits| bits / tau);
-            let tau = (self.tau / tau as f64).max(self.tau.min(2.0));
+    /// This plan, and then smaller ones. Those with leaves are smaller by a constant factor, so the
+    /// steps keep their bound.
+    pub(crate) fn and_smaller(self) -> impl Iterator<Item = Self> {
+        DIVISORS.into_iter().map(move |(root, tau, leaves)| {
+            let leaf_bits = self.leaf_bits.map(|bits| bits / leaves);
+            let tau = (self.tau / tau).max(self.tau.min(2.0));
             Self { tau, leaf_bits, ..self }.with_root(self.tau_root / root)
         })
     }
-}
 
-fn is_mostly_leaves(structure: &impl Footprint) -> bool {
-    let most = structure.size_in_bytes() / 4 * 3;
-    structure.components().iter().any(|part| part.name == LEAVES && part.bytes > most)
+    /// This plan with scanned rules. Up to τ = 2 they are the contracting ones, of constant length.
+    pub(crate) fn scanned(self) -> Self {
+        Self { tau: self.tau.min(2.0), is_scanned: true, ..self }
+    }
 }
 
 fn grammar_bits(grammar: &Grammar, n: u64) -> u64 {
     grammar.size().max(1) as u64 * u64::from(bits_for(n))
-}
-
-/// `built`, unless it is too large for memory or larger than what `plain` makes of the whole text.
-/// That takes at least `least_plain` bytes, and is not made if it cannot win.
-pub(crate) fn or_plain<T: Footprint>(
-    built: Result<T, Error>,
-    least_plain: usize,
-    plain: impl FnOnce() -> Result<T, Error>,
-) -> Result<T, Error> {
-    match built {
-        Ok(built) if built.size_in_bytes() >= least_plain => Ok(match plain() {
-            Ok(plain) => std::cmp::min_by_key(plain, built, T::size_in_bytes),
-            Err(_) => built,
-        }),
-        Err(error) if error.is_too_large() => plain().or(Err(error)),
-        built => built,
-    }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use grammar_core::Symbol;
 use succinct_child::{Node, Probe};
 
-use crate::{ParseTree, Side};
+use crate::{LevelAncestors, ParseTree, Side};
 
 /// The paper's root(ν), middle(ν, p'), left(ν, p') and right(ν, p').
 struct Frame {
@@ -34,7 +34,7 @@ impl Drop for Frame {
 ///
 /// Every operation is one step: it takes constant time, allocates at most once, and leaves this
 /// pointer valid. Pointers share their way to the root, on which a run of leftmost or of rightmost
-/// children is a single link.
+/// children is a single link. In a tree without forests, `push` and `pop` walk down that run.
 #[derive(Clone)]
 pub struct NodePointer<'a> {
     tree: &'a ParseTree,
@@ -44,8 +44,8 @@ pub struct NodePointer<'a> {
 impl<'a> NodePointer<'a> {
     /// A pointer to the root, unless the text is empty.
     pub(crate) fn root(tree: &'a ParseTree, probe: &mut impl Probe) -> Option<Self> {
-        // Built now, so that no move has to.
-        tree.forests();
+        // Both forests are built now, so that no move has to.
+        tree.forest(Side::Left);
         let node = tree.index.root();
         let symbol = tree.index.describe(node.symbol, probe);
         let frame = Frame { node, symbol, end: None, up: None };
@@ -83,7 +83,10 @@ impl<'a> NodePointer<'a> {
         if self.value().is_some() {
             return self.clone();
         }
-        self.descendant(side, 0, probe)
+        match self.tree.forest(side) {
+            Some(forest) => self.descendant(forest, side, 0, probe),
+            None => self.walk(side, None, probe),
+        }
     }
 
     /// The paper's `popLeft` and `popRight`: the lowest ancestor, this node included, that has a
@@ -102,22 +105,40 @@ impl<'a> NodePointer<'a> {
         probe.step();
         let up = self.at(self.frame.up.as_ref()?);
         let Some(side) = self.frame.end else { return Some(up) };
-        let forest = &self.tree.forests()[side as usize];
+        let Some(forest) = self.tree.forest(side) else {
+            return Some(up.walk(side, Some(self.node()), probe));
+        };
         let level = forest.level_probed(self.node().symbol.id(), probe) + 1;
         if forest.level_probed(up.node().symbol.id(), probe) == level {
             return Some(up);
         }
         // `up` is not at this end of its own parent, so it stays the link of what lies below it.
-        Some(up.descendant(side, level, probe))
+        Some(up.descendant(forest, side, level, probe))
     }
 
     /// The node at `level` of the side's forest, on the way down this side of the subtree.
-    fn descendant(&self, side: Side, level: u32, probe: &mut impl Probe) -> Self {
-        let forest = &self.tree.forests()[side as usize];
+    fn descendant(
+        &self,
+        forest: &LevelAncestors,
+        side: Side,
+        level: u32,
+        probe: &mut impl Probe,
+    ) -> Self {
         let found = forest.ancestor(self.node().symbol.id(), level, probe);
         let symbol = Symbol::new(found.expect("the level is below this node"));
         let (weight, value) = self.tree.index.describe(symbol, probe);
         self.below(Node { symbol, offset: self.flush(side, weight) }, (weight, value), Some(side))
+    }
+
+    /// Without forests: down this side of the subtree to the parent of `stop`, or else to the leaf.
+    fn walk(&self, side: Side, stop: Option<Node>, probe: &mut impl Probe) -> Self {
+        let (mut node, mut symbol) = (self.node(), self.frame.symbol);
+        while let Some(child) =
+            self.tree.end_child((node, symbol.0), side, probe).filter(|it| Some(it.node) != stop)
+        {
+            (node, symbol) = (child.node, (child.weight, child.value));
+        }
+        if node == self.node() { self.clone() } else { self.below(node, symbol, Some(side)) }
     }
 
     /// The offset of a node of this weight that starts, or ends, where this one does.

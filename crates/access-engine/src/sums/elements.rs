@@ -29,9 +29,7 @@ impl<E: Clone> Elements<E> {
         probe: &mut impl Probe,
     ) -> E {
         match self {
-            Self::Numbers(numbers) => monoid
-                .number_to_element(numbers.get(index, probe))
-                .expect("a monoid that numbers its elements can read them back"),
+            Self::Numbers(numbers) => from_number(monoid, numbers.get(index, probe)),
             Self::Other(elements) => {
                 probe.read(size_of::<E>().div_ceil(8));
                 elements[index].clone()
@@ -45,4 +43,9 @@ impl<E: Clone> Elements<E> {
             Self::Other(elements) => size_of_val(&elements[..]),
         }
     }
+}
+
+#[inline]
+pub(super) fn from_number<M: Monoid>(monoid: &M, number: u64) -> M::Element {
+    monoid.number_to_element(number).expect("a monoid that numbers its elements can read them back")
 }

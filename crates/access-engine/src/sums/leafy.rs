@@ -7,8 +7,8 @@ use succinct_child::Probe;
 use succinct_child::packed::{Bits, Ints};
 
 use super::elements::Elements;
-use super::weighted::Sums;
-use crate::footprint::LEAVES;
+use super::table::{Summands, Sums, fit_sums};
+use crate::footprint::{LEAVES, Size};
 use crate::leaves::{leaf_words, leafy};
 use crate::space::Plan;
 use crate::top::Top;
@@ -100,31 +100,18 @@ impl<M: Monoid, L: LeafOracle<M>> LeafyPrefixSums<M, L> {
     ) -> Result<Self, Error> {
         let plan = Plan::new(grammar, grammar.text_length(), space)?;
         if grammar.text_length() == 0 {
-            return Self::over(grammar, monoid, None, plan);
+            let top = fit_sums(grammar, &monoid, |_, _| monoid.zero(), plan)?;
+            return Ok(Self { monoid, top, oracle: None });
         }
-        let (top, leaves) = leafy(grammar, b)?;
-        Self::over(&top, monoid, Some(oracle(leaves)), plan)
-    }
-
-    /// The sums over a top part, whose terminals are what `oracle` calls its leaves.
-    pub(crate) fn over(
-        top: &Grammar,
-        monoid: M,
-        oracle: Option<L>,
-        plan: Plan,
-    ) -> Result<Self, Error> {
-        let phi = |leaf, length| match &oracle {
-            Some(oracle) => oracle.sum(&monoid, leaf, length, &mut ()),
-            None => monoid.zero(),
-        };
-        let top = Top::new(top)?;
-        let top = plan.fit(|plan| Sums::new(&top, &monoid, phi, plan))?;
-        Ok(Self { monoid, top, oracle })
+        let (top, leaves) = leafy(grammar, b, u64::MAX)?.ok_or(Error::TooLarge)?;
+        let oracle = oracle(leaves);
+        let phi = |leaf, length| oracle.sum(&monoid, leaf, length, &mut ());
+        Ok(Self { top: fit_sums(&top, &monoid, phi, plan)?, monoid, oracle: Some(oracle) })
     }
 
     /// The sum over the whole text.
     pub fn total(&self) -> &M::Element {
-        self.top.total()
+        &self.top.total
     }
 
     /// The sum over the first `count` characters, or `None` if the text is shorter.
@@ -136,11 +123,43 @@ impl<M: Monoid, L: LeafOracle<M>> LeafyPrefixSums<M, L> {
     #[inline]
     pub fn get_probed(&self, count: u64, probe: &mut impl Probe) -> Option<M::Element> {
         let Some((before, node, leaf)) = self.top.descend(&self.monoid, count, probe) else {
-            return self.top.total_at(&self.monoid, count, probe);
+            return self.top.total_at(count, probe);
         };
         probe.step();
         let (monoid, oracle) = (&self.monoid, self.oracle.as_ref()?);
         Some(monoid.add(&before, &oracle.sum(monoid, leaf, count - node.offset, probe)))
+    }
+}
+
+/// All of [`LeafyPrefixSums`] that does not depend on τ.
+pub(crate) struct LeafyParts<M: Monoid, L> {
+    summands: Summands<M::Element>,
+    oracle: Option<L>,
+}
+
+impl<M: Monoid, L: LeafOracle<M>> LeafyParts<M, L> {
+    /// The terminals of `top` are what `oracle` calls its leaves.
+    pub(crate) fn new(top: Top, monoid: &M, oracle: Option<L>) -> Self {
+        let phi = |leaf, length| match &oracle {
+            Some(oracle) => oracle.sum(monoid, leaf, length, &mut ()),
+            None => monoid.zero(),
+        };
+        Self { summands: Summands::new(top, monoid, phi), oracle }
+    }
+
+    pub(crate) fn size(&mut self, monoid: &M, plan: Plan) -> Result<Size, Error> {
+        let leaves = self.oracle.as_ref().map_or(0, L::size_in_bytes);
+        Ok(self.summands.size(monoid, plan)?.with_leaves(leaves))
+    }
+
+    pub(crate) fn finish(
+        self,
+        monoid: M,
+        plan: Plan,
+        size: Size,
+    ) -> Result<LeafyPrefixSums<M, L>, Error> {
+        let top = self.summands.finish(&monoid, plan, size)?;
+        Ok(LeafyPrefixSums { monoid, top, oracle: self.oracle })
     }
 }
 

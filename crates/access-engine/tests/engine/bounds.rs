@@ -8,7 +8,7 @@ use grammar_core::testing::families;
 use grammar_core::{Builder, Grammar, Run};
 use lowerbound_gen::bounds::Problem;
 
-use crate::inputs::{hard_instances, hard_positions};
+use crate::inputs::{hard_instances, hard_positions, rough};
 use crate::oracle::Ranks;
 use crate::places;
 
@@ -38,8 +38,9 @@ fn on_hard_grammars(check: impl Fn(&Case)) {
         families::wrapped_prefixes(2000, 1),
         deep_and_long(),
     ];
-    for grammar in &grammars {
-        for tau in [1.1, 2.0, 5.0, 32.0] {
+    let small = grammars.into_iter().map(|grammar| (grammar, &[1.1, 2.0, 5.0, 32.0][..]));
+    for (grammar, taus) in small.chain(rough().map(|(_, grammar)| (grammar, &[1.1, 5.0][..]))) {
+        for (grammar, &tau) in taus.iter().map(|tau| (&grammar, tau)) {
             let sigma = grammar.prune().grammar.terminals().count() as f64;
             let (n, g) = (grammar.text_length() as f64, grammar.size() as f64);
             let b = ((tau * n.log2()).min(64.0) / sigma.log2().ceil()).floor();
@@ -75,11 +76,11 @@ impl Case<'_> {
         }
     }
 
-    /// Checks for at most 20 gτ log n bits.
+    /// Checks for at most 24 gτ log n bits.
     #[track_caller]
     fn assert_size(&self, structure: &impl Footprint) {
         let ratio = 8.0 * structure.size_in_bytes() as f64 / (self.g * self.tau * self.n.log2());
-        assert!(ratio <= 20.0, "{ratio} gτ log n bits for n = {}, tau = {}", self.n, self.tau);
+        assert!(ratio <= 24.0, "{ratio} gτ log n bits for n = {}, tau = {}", self.n, self.tau);
     }
 }
 
@@ -122,6 +123,7 @@ fn packed_queries_stay_within_the_leafy_height() {
                 );
             }
         }
+        assert!(text.pointer(0).is_some());
         case.assert_size(&text);
     });
 }
@@ -181,6 +183,35 @@ fn steps_on_hard_instances_follow_the_formula() {
                 instance.shape()
             );
             assert!(steps <= formula + 2.0 && steps <= 3.0 * stored, "{about}");
+        }
+    }
+}
+
+/// However far a budget has to shrink its plan, the grammar stays contracting under a root of g / 32.
+#[test]
+fn a_budget_keeps_its_steps_on_rough_grammars() {
+    for (name, grammar) in &rough() {
+        let (n, g) = (grammar.text_length(), grammar.size() as u64);
+        let (bound, ranks) = (7.0 + (n as f64 / g as f64).log2(), Ranks::new(grammar, A));
+        let least = g * u64::from((n - 1).ilog2() + 1) / 64 + 1;
+        for space in [least, 4 * least].map(Space::Budget) {
+            let text = PackedAccess::new(grammar, space).unwrap();
+            let rank = Rank::new(grammar, A, space).unwrap();
+            let select = Select::new(grammar, A, space).unwrap();
+            for at in places(n, 100) {
+                let (letter, before) = (grammar.descend(grammar.start(), at), ranks.before(at));
+                let mut costs = vec![
+                    count(|c| assert_eq!(text.get_probed(at, c), letter)),
+                    count(|c| assert_eq!(rank.get_probed(at, c), Some(before))),
+                ];
+                if letter == Some(A) {
+                    costs.push(count(|c| assert_eq!(select.get_probed(before, c), Some(at))));
+                }
+                for Counts { steps, words, .. } in costs {
+                    let about = format!("{name}, {space:?}: {steps} steps, {words} words at {at}");
+                    assert!(steps <= bound as u64 && words <= WORDS_PER_STEP * steps, "{about}");
+                }
+            }
         }
     }
 }

@@ -23,7 +23,23 @@ pub(crate) fn hard_positions(instance: &Instance) -> Vec<u64> {
     (0..30).flat_map(|seed| positions(seed).unwrap()).collect()
 }
 
-/// Histories under both compressors, hard instances, and the classic words.
+/// Layered, run-length and trie-like grammars, on which the transforms grow the most.
+pub(crate) fn rough() -> [(&'static str, Grammar); 10] {
+    [
+        ("wide layers", families::layered(16, 200, 8, 4, 1)),
+        ("narrow layers", families::layered(30, 100, 3, 2, 1)),
+        ("long rules", families::layered(12, 30, 16, 4, 2)),
+        ("short runs", families::layered_runs(12, 100, 2, 12, 1)),
+        ("long runs", families::layered_runs(4, 200, 3, 5000, 1)),
+        ("one rule of runs", families::letter_runs(3000, 1 << 30, 1)),
+        ("bushy trie", families::trie(1500, 1500, 30, 1)),
+        ("deep trie", families::trie(1500, 2, 40, 1)),
+        ("trie of short words", families::trie(1500, 3, 4, 1)),
+        ("trie of one path", families::trie(3000, 1, 40, 1)),
+    ]
+}
+
+/// Histories under both compressors, hard instances, the classic words and the rough grammars.
 pub(crate) fn for_space() -> Vec<(String, Grammar)> {
     let history = texts::mutated_copies(1000, 400, 1, b"abcdefghijklmnopqrstuvwxyz ", 1);
     let genomes = texts::mutated_copies(1500, 200, 1, b"acgt", 2);
@@ -36,5 +52,6 @@ pub(crate) fn for_space() -> Vec<(String, Grammar)> {
         ("padded", pad(hard_instances()[3].grammar(), 1 << 60).unwrap()),
     ];
     let hard = hard_instances().map(|it| (format!("{:?}", it.shape()), it.grammar()));
-    named.map(|(name, grammar)| (name.to_owned(), grammar)).into_iter().chain(hard).collect()
+    let named = named.into_iter().chain(rough());
+    named.map(|(name, grammar)| (name.to_owned(), grammar)).chain(hard).collect()
 }

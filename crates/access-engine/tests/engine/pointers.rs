@@ -8,6 +8,7 @@ use grammar_core::{Grammar, Run};
 use proptest::prelude::*;
 
 use crate::inputs::repeated;
+use crate::space::within;
 use crate::{any_space, oracle, places, small_space};
 
 fn check_characters(tree: &ParseTree, text: &[(u32, u64, u64)], rng: &mut Rng) {
@@ -174,6 +175,21 @@ fn only_a_pointer_builds_the_forests() {
     assert_eq!((text.get(1), text.extract(0, 1000).unwrap().len()), (Some(98), 1000));
     assert!(!has_forests());
     assert!(text.pointer(1).is_some() && has_forests());
+}
+
+#[test]
+fn pointers_walk_where_a_limit_has_no_room_for_forests() {
+    let rng = &mut Rng::with_seed(1);
+    for grammar in [families::trie(200, 2, 20, 1), families::layered_runs(6, 10, 3, 9, 1)] {
+        let (text, limit) = within(1, |bytes| PackedAccess::within(&grammar, bytes));
+        assert!(text.height() > 3);
+        for start in places(text.len() - 3000, 20) {
+            let expected =
+                (start..start + 3000).map(|at| grammar.descend(grammar.start(), at).unwrap());
+            check_iterator(text.chars(start..start + 3000).unwrap(), expected.collect(), rng);
+        }
+        assert_eq!(text.size_in_bytes(), limit);
+    }
 }
 
 #[test]

@@ -9,6 +9,7 @@ use proptest::prelude::*;
 
 use crate::inputs::repeated;
 use crate::oracle::{self, Ranks};
+use crate::space::least_budget;
 use crate::{any_space, places, small_space};
 
 /// Strings under concatenation: a prefix sum is the prefix, so any slip in the order shows.
@@ -63,6 +64,16 @@ proptest! {
         prop_assert_eq!(sums.weight().checked_add(1).and_then(|past| sums.get(past)), None);
         prop_assert_eq!(leafy.get(text.len() as u64 + 1), None);
         prop_assert_eq!(leafy.get(text.len() as u64), Some(text));
+    }
+
+    /// These elements are so large that most of the budgets have room only for scanned rules.
+    #[test]
+    fn prefix_sums_keep_the_order_in_the_least_budget(grammar in strategies::short_grammar()) {
+        let build = |space| PrefixSums::new(&grammar, Strings, |c| vec![c], space);
+        let (sums, text) = (build(Space::Budget(least_budget(build))).unwrap(), oracle::text(&grammar));
+        for (at, (_, offset, _)) in oracle::weighted_text(&grammar).into_iter().enumerate().take(300) {
+            prop_assert_eq!(sums.get(offset), Some(text[..at].to_vec()));
+        }
     }
 
     #[test]
@@ -128,7 +139,7 @@ proptest! {
         let text = oracle::text(&grammar);
         let expected: Vec<u32> = text.split(|&c| c == terminal).map(|gap| gap.len() as u32).collect();
         prop_assert_eq!(oracle::text(&gaps), expected);
-        prop_assert!(gaps.size() <= 7 * grammar.size() + 3);
+        prop_assert!(gaps.size() <= 6 * grammar.size() + 3);
         prop_assert!(grammar.has_runs() || !gaps.has_runs());
     }
 }
