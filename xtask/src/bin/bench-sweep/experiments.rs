@@ -13,15 +13,15 @@ use crate::results::{DEFAULT, DeltaRow, Experiment, Results, Row, Structure};
 use crate::structures::descent::{CountingDescent, Descent};
 use crate::structures::engine::{CountingEngine, Engine};
 use crate::structures::layered::{CountingLayered, Layered};
-use crate::structures::text::{Array, BGZF_BLOCK, Bgzf, Sampled, Zstd};
+use crate::structures::text::{Array, BGZF_BLOCK, BGZF_LEVEL, Bgzf, Sampled, Zstd};
 use crate::structures::{Access, RankSelect};
 use crate::workload::Workload;
 
 /// The array has a count for rank and select before each block of this many bytes.
 const ARRAY_BLOCK: usize = 128;
 
-/// Frame sizes in KiB, with their levels. The levels between these two miss long repeats in DNA.
-const ZSTD_SETTINGS: [(u32, i32); 3] = [(4, 3), (64, 3), (1024, 19)];
+/// Frame sizes in KiB, with their levels. Only the last level finds all long repeats in DNA.
+const ZSTD_SETTINGS: [(u32, i32); 5] = [(4, 3), (64, 3), (2048, 9), (16_384, 9), (1024, 19)];
 
 /// The profiles of `layered-index`, each with whether its file is flat.
 const PROFILES: [(&str, Profile, bool); 4] = [
@@ -39,6 +39,7 @@ const BUILD_ROUNDS: usize = 3;
 
 /// Every structure at every setting on one input.
 pub(crate) fn trade_off(input: &Input, settings: Settings, results: &mut Results) -> Result<()> {
+    results.add_input(input)?;
     let meter = Meter { workload: Workload::new(input, settings)?, patience: settings.patience };
     let mut sweep = Sweep { input, settings, letter: meter.workload.letter, meter, results };
     sweep.baselines()?;
@@ -82,7 +83,7 @@ impl Sweep<'_> {
             )?;
         }
         self.point(
-            Row::new(input, Structure::Bgzf, ""),
+            Row::new(input, Structure::Bgzf, format!("block={BGZF_BLOCK}B level={BGZF_LEVEL}")),
             || Bgzf::new(text),
             |bgzf| Ok(Sampled::new(bgzf, text, letter, BGZF_BLOCK)),
         )?;
@@ -207,7 +208,7 @@ pub(crate) fn build_cost(settings: Settings, results: &mut Results) -> Result<()
         let shape = Shape::new(10, parts, 16)?;
         Input::hard(format!("hard-16 Q={parts}"), shape, shape.text_length(), settings.seed)
     };
-    let mut add = |experiment, input: &Input, tau: Option<f64>| {
+    let add = |results: &mut Results, experiment, input: &Input, tau: Option<f64>| {
         let (structure, setting) = match tau {
             Some(tau) => (Structure::AccessEngine, format!("tau={tau}")),
             None => (Structure::LayeredIndex, "profile=balanced flat".into()),
@@ -231,13 +232,15 @@ pub(crate) fn build_cost(settings: Settings, results: &mut Results) -> Result<()
     let steps = if settings.is_quick { 3 } else { 5 };
     for step in 0..steps {
         let input = input(2 << (2 * step))?;
+        results.add_input(&input)?;
         for tau in [None, Some(4.0), Some(16.0), Some(64.0)] {
-            add(Experiment::BuildCost, &input, tau)?;
+            add(results, Experiment::BuildCost, &input, tau)?;
         }
     }
     let input = input(16)?;
+    results.add_input(&input)?;
     (0..2 * steps)
-        .try_for_each(|step| add(Experiment::BuildTau, &input, Some(f64::from(2 << step))))
+        .try_for_each(|step| add(results, Experiment::BuildTau, &input, Some(f64::from(2 << step))))
 }
 
 /// The size of the `delta` grammar over its bound, as the text grows about 4,096 times.
@@ -246,6 +249,7 @@ pub(crate) fn delta_size(family: Family, settings: Settings, results: &mut Resul
     let shortest = longest - if settings.is_quick { 6 } else { 12 };
     for log_length in (shortest..=longest).step_by(2) {
         let input = family.input(Settings { log_length, ..settings })?;
+        results.add_input(&input)?;
         let text = input.text.as_ref().context("the family has no text")?;
         let grammar = compress_delta(text, settings.seed)?;
         ensure!(grammar.expand_bytes() == input.text, "the delta grammar has another text");

@@ -4,6 +4,7 @@
 mod experiments;
 mod inputs;
 mod measure;
+mod record;
 mod report;
 mod results;
 mod structures;

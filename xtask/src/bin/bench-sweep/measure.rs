@@ -1,9 +1,12 @@
 //! Timing and counting the queries of one structure, and checking each answer.
+//!
+//! Times are the process's CPU time, so that other programs on the machine disturb them less.
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
+use cpu_time::ProcessTime;
 
 use crate::results::Row;
 use crate::structures::{Access, RankSelect};
@@ -18,7 +21,7 @@ const COUNTED_STEPS: u64 = 1 << 22;
 
 /// Runs `build`, and returns its result with its time in milliseconds.
 pub(crate) fn build<T>(build: impl FnOnce() -> Result<T>) -> Result<(T, f64)> {
-    let start = Instant::now();
+    let start = ProcessTime::now();
     let built = black_box(build()?);
     Ok((built, round(start.elapsed().as_secs_f64() * 1e3)))
 }
@@ -97,11 +100,12 @@ impl Meter {
             queries.arguments.chunks(each).zip(queries.answers.chunks(each))
         {
             let mut answers: Vec<A> = expected.iter().map(&spoil).collect();
-            let (start, mut done) = (Instant::now(), 0);
+            let (wall, start, mut done) = (Instant::now(), ProcessTime::now(), 0);
+            // The process's clock takes a system call, so it is read only once it can have run out.
+            let patience = self.patience / PARTS as u32;
+            let has_time = || wall.elapsed() < patience || start.elapsed() < patience;
             // Batches grow, so a fast structure hardly sees the clock and a slow one stops in time.
-            while done == 0
-                || done < arguments.len() && start.elapsed() < self.patience / PARTS as u32
-            {
+            while done == 0 || done < arguments.len() && has_time() {
                 let end = arguments.len().min(done + 1 + done / 2);
                 for (&argument, answer) in arguments[done..end].iter().zip(&mut answers[done..end])
                 {

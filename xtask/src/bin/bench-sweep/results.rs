@@ -1,18 +1,18 @@
-//! The tables of a sweep, which grow a row at a time, and the record of how it was run.
+//! The tables of a sweep, which grow a row at a time.
 
 use std::fs::{self, File};
 use std::path::Path;
-use std::process::Command;
-use std::{env, thread};
 
 use anyhow::{Context, Result};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::inputs::{CORPORA, Input};
+use crate::inputs::Input;
+use crate::record::{InputRow, describe_run};
 
 pub(crate) const ROWS_FILE: &str = "results.csv";
 pub(crate) const DELTA_FILE: &str = "delta.csv";
+pub(crate) const INPUTS_FILE: &str = "inputs.csv";
 pub(crate) const RUN_FILE: &str = "run.txt";
 
 /// The setting of the engine's default.
@@ -130,6 +130,7 @@ pub(crate) struct DeltaRow {
 pub(crate) struct Results {
     rows: csv::Writer<File>,
     delta: csv::Writer<File>,
+    inputs: csv::Writer<File>,
 }
 
 impl Results {
@@ -138,7 +139,11 @@ impl Results {
             fs::create_dir_all(folder)?;
             fs::write(folder.join(RUN_FILE), describe_run(seed))?;
             let table = |name| csv::Writer::from_path(folder.join(name));
-            Ok(Self { rows: table(ROWS_FILE)?, delta: table(DELTA_FILE)? })
+            Ok(Self {
+                rows: table(ROWS_FILE)?,
+                delta: table(DELTA_FILE)?,
+                inputs: table(INPUTS_FILE)?,
+            })
         };
         create().with_context(|| format!("cannot write to {}", folder.display()))
     }
@@ -148,6 +153,10 @@ impl Results {
         let access = row.access_ns.map_or(String::new(), |ns| format!("{ns:>12.1} ns an access"));
         eprintln!("  {name:14} {setting:22} {bytes:>11} B {build_ms:>9.1} ms to build{access}");
         append(&mut self.rows, row).context(ROWS_FILE)
+    }
+
+    pub(crate) fn add_input(&mut self, input: &Input) -> Result<()> {
+        append(&mut self.inputs, InputRow::new(input)?).context(INPUTS_FILE)
     }
 
     pub(crate) fn add_delta(&mut self, row: &DeltaRow) -> Result<()> {
@@ -165,36 +174,4 @@ fn append(table: &mut csv::Writer<File>, row: impl Serialize) -> Result<()> {
 pub(crate) fn read<T: DeserializeOwned>(path: &Path) -> Result<Vec<T>> {
     let rows = csv::Reader::from_path(path).and_then(|table| table.into_deserialize().collect());
     rows.with_context(|| path.display().to_string())
-}
-
-fn describe_run(seed: u64) -> String {
-    let quoted =
-        |arg: String| if arg.contains(' ') { format!(" {arg:?}") } else { format!(" {arg}") };
-    let args: String = env::args().skip(1).map(quoted).collect();
-    let cores = thread::available_parallelism().map_or(1, usize::from);
-    let known = |fact: Option<String>| fact.unwrap_or("unknown".into());
-    let corpora = if env::var_os(CORPORA).is_some() { "GRAX_CORPORA=folder " } else { "" };
-    let lines = [
-        format!("command: {corpora}cargo xtask bench-sweep{args}"),
-        format!("seed: {seed}"),
-        format!("processor: {}", known(processor())),
-        format!("system: {} on {}, {cores} cores", env::consts::OS, env::consts::ARCH),
-        format!("compiler: {}", known(output_of("rustc", &["--version"]))),
-        format!("commit: {}", known(output_of("git", &["describe", "--always", "--dirty"]))),
-    ];
-    lines.join("\n") + "\n"
-}
-
-fn processor() -> Option<String> {
-    let Ok(info) = fs::read_to_string("/proc/cpuinfo") else {
-        let named = output_of("sysctl", &["-n", "machdep.cpu.brand_string"]);
-        return named.or(env::var("PROCESSOR_IDENTIFIER").ok());
-    };
-    let line = info.lines().find(|line| line.starts_with("model name"))?;
-    Some(line.split_once(':')?.1.trim().into())
-}
-
-fn output_of(program: &str, args: &[&str]) -> Option<String> {
-    let output = Command::new(program).args(args).output().ok()?;
-    output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().into())
 }

@@ -13,7 +13,9 @@ type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
 const FONT: &str = "sans-serif";
 const WIDTH: u32 = 1020;
-const HEADER_HEIGHT: u32 = 92;
+/// The title and the legend, without the lines of the note.
+const HEADER_HEIGHT: u32 = 72;
+const NOTE_HEIGHT: u32 = 20;
 const PANEL_HEIGHT: u32 = 310;
 
 /// From the palette of Okabe and Ito, which colour-blind readers can tell apart.
@@ -46,7 +48,7 @@ pub(super) const GREY: usize = 7;
 pub(super) struct Figure {
     pub(super) file: &'static str,
     pub(super) title: &'static str,
-    /// A line under the title, on how to read the figure.
+    /// Lines under the title, on how to read the figure.
     pub(super) note: &'static str,
     pub(super) panels: Vec<Panel>,
 }
@@ -90,8 +92,9 @@ pub(super) enum Stroke {
 
 pub(super) struct Series {
     label: String,
-    /// Picks the colour and the marker.
+    /// Picks the colour, and the marker unless that is a star.
     style: usize,
+    is_starred: bool,
     stroke: Stroke,
     pub(super) points: Vec<Point>,
     pub(super) line: Vec<(f64, f64)>,
@@ -105,6 +108,7 @@ impl Series {
         Self {
             label: label.into(),
             style: style % MARKERS.len(),
+            is_starred: false,
             stroke: Stroke::Solid,
             points,
             line,
@@ -123,13 +127,18 @@ impl Series {
         series
     }
 
+    /// Stars without a line, in the colour of the curve that they belong to.
+    pub(super) fn stars(label: &str, style: usize, points: impl Iterator<Item = Point>) -> Self {
+        Self { is_starred: true, line: Vec::new(), ..Self::joined(label, style, points) }
+    }
+
     /// A line without markers.
     pub(super) fn curve(label: &str, style: usize, stroke: Stroke, line: Vec<(f64, f64)>) -> Self {
-        Self { label: label.into(), style, stroke, points: Vec::new(), line }
+        Self { label: label.into(), style, is_starred: false, stroke, points: Vec::new(), line }
     }
 
     fn marker(&self) -> Polygon<(i32, i32)> {
-        Polygon::new(MARKERS[self.style], COLOURS[self.style])
+        Polygon::new(MARKERS[if self.is_starred { STAR } else { self.style }], COLOURS[self.style])
     }
 
     fn pen(&self) -> ShapeStyle {
@@ -146,10 +155,11 @@ pub(super) fn draw(figure: &Figure) -> Result<String> {
     let rows = count.div_ceil(columns);
     let mut svg = String::new();
     {
-        let size = (WIDTH, HEADER_HEIGHT + rows as u32 * PANEL_HEIGHT);
+        let header_height = HEADER_HEIGHT + NOTE_HEIGHT * figure.note.lines().count() as u32;
+        let size = (WIDTH, header_height + rows as u32 * PANEL_HEIGHT);
         let root = SVGBackend::with_string(&mut svg, size).into_drawing_area();
         root.fill(&WHITE)?;
-        let (header, body) = root.split_vertically(HEADER_HEIGHT);
+        let (header, body) = root.split_vertically(header_height);
         draw_header(&header, figure)?;
         for (area, panel) in body.split_evenly((rows, columns)).iter().zip(&figure.panels) {
             draw_panel(area, panel)?;
@@ -161,14 +171,16 @@ pub(super) fn draw(figure: &Figure) -> Result<String> {
 
 fn draw_header(area: &Area, figure: &Figure) -> Result<()> {
     area.draw(&Text::new(figure.title, (16, 12), (FONT, 23)))?;
-    area.draw(&Text::new(figure.note, (16, 40), (FONT, 15).into_font().color(&BLACK.mix(0.7))))?;
+    for (line, y) in figure.note.lines().zip((40..).step_by(NOTE_HEIGHT as usize)) {
+        area.draw(&Text::new(line, (16, y), (FONT, 15).into_font().color(&BLACK.mix(0.7))))?;
+    }
     let all = figure.panels.iter().flat_map(|panel| &panel.series);
     let mut entries: Vec<&Series> = all.filter(|it| it.points.len() + it.line.len() > 0).collect();
-    entries.sort_by_key(|series| series.style);
-    entries.dedup_by_key(|series| series.style);
-    let mut x = 28;
+    entries.sort_by_key(|series| (series.style, series.is_starred));
+    entries.dedup_by_key(|series| (series.style, series.is_starred));
+    let (mut x, y) = (28, area.dim_in_pixel().1 as i32 - 18);
     for series in entries {
-        let (here, ends) = ((x, 74), [(x - 11, 74), (x + 11, 74)]);
+        let (here, ends) = ((x, y), [(x - 11, y), (x + 11, y)]);
         match series.stroke {
             _ if !series.points.is_empty() => {
                 area.draw(&(EmptyElement::at(here) + series.marker()))?
@@ -176,7 +188,7 @@ fn draw_header(area: &Area, figure: &Figure) -> Result<()> {
             Stroke::Dashed => area.draw(&DashedPathElement::new(ends, 6, 3, series.pen()))?,
             _ => area.draw(&PathElement::new(ends, series.pen()))?,
         }
-        area.draw(&Text::new(series.label.as_str(), (x + 16, 69), (FONT, 16)))?;
+        area.draw(&Text::new(series.label.as_str(), (x + 16, y - 5), (FONT, 16)))?;
         x += 48 + 7 * series.label.chars().count() as i32;
     }
     Ok(())

@@ -66,8 +66,12 @@ fn has_budget(row: &Row) -> bool {
 }
 
 fn tau_label(row: &Row) -> Option<String> {
-    let digits = usize::from(row.tau? < 1.95);
-    Some(format!("τ={:.digits$}", row.tau?))
+    Some(match row.tau? {
+        // The least budget's τ is just above 1, and 1 itself is not allowed.
+        ..1.1 => "τ<1.1".into(),
+        tau @ ..1.95 => format!("τ={tau:.1}"),
+        tau => format!("τ={tau:.0}"),
+    })
 }
 
 /// One panel for each input, and one series for each structure.
@@ -76,7 +80,7 @@ fn times(file: &'static str, title: &'static str, inputs: &[Group], place: Place
         let (defaults, others): (Vec<&Row>, _) =
             rows.iter().partition(|row| row.setting == DEFAULT);
         let mut series =
-            vec![Series::joined("engine's default", STAR, defaults.into_iter().filter_map(place))];
+            vec![Series::stars("engine's default", STAR, defaults.into_iter().filter_map(place))];
         for (style, structure) in Structure::ALL.into_iter().enumerate() {
             let own = others.iter().filter(|row| row.structure == structure);
             let points = own.filter_map(|row| {
@@ -88,8 +92,9 @@ fn times(file: &'static str, title: &'static str, inputs: &[Group], place: Place
         let is_drawn = series.iter().any(|series| !series.points.is_empty());
         is_drawn.then(|| Panel { title: title_of(rows[0]), x: SIZE, y, series })
     };
-    let note = "layered-index is timed loaded, and shown at its expanded size, not its size on disk. \
-        Whiskers span five rounds. Labels give the τ of a budget.";
+    let note = "access-engine is the paper's structure, and labels give the τ of its budgets. \
+        layered-index is Grax's own index, and not the paper's.\n\
+        It is timed loaded, and shown at its expanded size, not its size on disk. Whiskers span five rounds.";
     Figure { file, title, note, panels: inputs.iter().filter_map(panel).collect() }
 }
 
@@ -98,20 +103,27 @@ fn steps(file: &'static str, title: &'static str, inputs: &[Group]) -> Figure {
     let panel = |(_, rows): &Group| {
         let budgets: Vec<&Row> = rows.iter().copied().filter(|row| has_budget(row)).collect();
         let default = rows.iter().filter(|row| row.setting == DEFAULT);
-        let Row { n, g, sigma, .. } = **budgets.first()?;
+        let Row { n, g, sigma, is_hard, .. } = **budgets.first()?;
         let point =
             |row: &Row, work: Option<u64>| Some(Point::at(row.bytes as f64 / 8.0, work? as f64));
         let probes = budgets.iter().filter_map(|row| point(row, row.max_cells));
         let steps = budgets
             .iter()
             .filter_map(|row| Some(Point { label: tau_label(row), ..point(row, row.max_steps)? }));
-        let stars = default.flat_map(|row| [point(row, row.max_cells), point(row, row.max_steps)]);
         let mut series = vec![
-            Series::joined("default", STAR, stars.flatten()),
-            Series::front("most cells probed", 0, probes),
+            Series::stars(
+                "default's cells",
+                0,
+                default.clone().filter_map(|row| point(row, row.max_cells)),
+            ),
+            Series::stars(
+                "default's steps",
+                1,
+                default.filter_map(|row| point(row, row.max_steps)),
+            ),
+            Series::front("most cells", 0, probes),
             Series::front("most steps", 1, steps),
         ];
-        series[0].line.clear();
 
         let (least, most) = extent(series.iter().flat_map(|it| &it.points).map(|point| point.x));
         let curve = |formula: &dyn Fn(u64) -> Option<f64>| {
@@ -122,22 +134,23 @@ fn steps(file: &'static str, title: &'static str, inputs: &[Group]) -> Figure {
         // The corollary counts in words of log n bits.
         let short_words = |words: u64| (words as f64 * 64.0 / (n as f64).log2()) as u64;
         let word_ram = |words| problem.lower_word_ram(short_words(words), EPSILON).ok();
-        series.extend([
-            Series::curve("upper: thm:upper", 2, Stroke::Solid, curve(&|m| problem.upper(m).ok())),
-            Series::curve("lower: cor:bin-wordram", 3, Stroke::Dashed, curve(&word_ram)),
-            Series::curve(
-                "lower: thm:lower",
-                5,
-                Stroke::Band,
-                curve(&|m| problem.lower(m, EPSILON).ok()),
-            ),
-        ]);
+        let upper = curve(&|words| problem.upper(words).ok());
+        series.push(Series::curve("upper: thm:upper", 2, Stroke::Solid, upper));
+        // The lower bounds hold for the worst text of a size, and say nothing of any other.
+        if is_hard {
+            let lower = curve(&|words| problem.lower(words, EPSILON).ok());
+            series.extend([
+                Series::curve("lower: cor:bin-wordram", 3, Stroke::Dashed, curve(&word_ram)),
+                Series::curve("lower: thm:lower", 5, Stroke::Band, lower),
+            ]);
+        }
         let x = Axis { label: "64-bit words stored", scale: Scale::Count };
         let y = Axis { label: "per access", scale: Scale::Count };
         Some(Panel { title: title_of(rows[0]), x, y, series })
     };
-    let note = "Each formula takes the stored words as M, and is drawn where its conditions hold. All \
-        have constant 1, so they can cross. The lower bounds are on cells.";
+    let note = "Each formula takes the stored words as M and 1 as its constant, and is drawn where its \
+        conditions hold.\n\
+        The lower bounds are on cells and for worst-case texts, so only hard instances show them.";
     Figure { file, title, note, panels: inputs.iter().filter_map(panel).collect() }
 }
 

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use crate::results::{self, DELTA_FILE, DeltaRow, ROWS_FILE, RUN_FILE, Row};
+use crate::results::{self, DELTA_FILE, DeltaRow, INPUTS_FILE, ROWS_FILE, RUN_FILE, Row};
 
 const HEAD: &str = "\
 <!doctype html>
@@ -35,7 +35,8 @@ pub(crate) fn write(folder: &Path) -> Result<PathBuf> {
 
     let mut page = HEAD.to_owned();
     writeln!(page, "The figures are in <a href=\"{ROWS_FILE}\">{ROWS_FILE}</a>")?;
-    writeln!(page, "and <a href=\"{DELTA_FILE}\">{DELTA_FILE}</a>.")?;
+    writeln!(page, "and <a href=\"{DELTA_FILE}\">{DELTA_FILE}</a>,")?;
+    writeln!(page, "and the inputs' hashes in <a href=\"{INPUTS_FILE}\">{INPUTS_FILE}</a>.")?;
     writeln!(page, "<pre>{}</pre>", escape(&run))?;
     for figure in figures::all(&rows, &delta) {
         let path = folder.join(figure.file);

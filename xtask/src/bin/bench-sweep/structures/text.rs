@@ -10,6 +10,8 @@ use super::{Access, Cost, RankSelect};
 
 /// The bytes of text in a BGZF block, as `bgzip` cuts them.
 pub(crate) const BGZF_BLOCK: usize = 0xff00;
+/// The default of `bgzip`.
+pub(crate) const BGZF_LEVEL: u8 = 6;
 
 pub(crate) struct Array(pub(crate) Vec<u8>);
 
@@ -71,7 +73,7 @@ impl Access for Zstd {
     }
 }
 
-/// A BGZF file in memory, at the default level, with its `.gzi` index.
+/// A BGZF file in memory, with its `.gzi` index.
 pub(crate) struct Bgzf {
     reader: bgzf::io::Reader<Cursor<Vec<u8>>>,
     index: bgzf::gzi::Index,
@@ -79,7 +81,9 @@ pub(crate) struct Bgzf {
 
 impl Bgzf {
     pub(crate) fn new(text: &[u8]) -> Result<Self> {
-        let mut writer = bgzf::io::Writer::new(Vec::new());
+        let builder = bgzf::io::writer::Builder::default();
+        let mut writer =
+            builder.set_compression_level(BGZF_LEVEL.try_into()?).build_from_writer(Vec::new());
         let mut starts = Vec::new();
         for (number, block) in text.chunks(BGZF_BLOCK).enumerate() {
             if number > 0 {
