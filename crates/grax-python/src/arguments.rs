@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use pyo3::exceptions::{PyOverflowError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyString};
+use pyo3::types::{PyBool, PyBytes, PyString};
 
 use crate::error::wrong_type;
 
@@ -21,6 +21,31 @@ pub(crate) fn name<'a>(value: &'a Bound<PyAny>) -> PyResult<Cow<'a, [u8]>> {
             let bytes = text.call_method1("encode", ("utf-8", "surrogateescape"))?;
             bytes.cast::<PyBytes>()?.as_bytes().to_vec().into()
         }
+    })
+}
+
+/// The name of a record, which may be an integer, as pandas reads the chromosomes 1 to 22.
+pub(crate) fn record_name<'a>(value: &'a Bound<PyAny>) -> PyResult<Cow<'a, [u8]>> {
+    name(value).or_else(|error| match value.extract::<i128>() {
+        Ok(number) if !value.is_instance_of::<PyBool>() => {
+            Ok(number.to_string().into_bytes().into())
+        }
+        _ => Err(error),
+    })
+}
+
+/// The name of an input file, which may also be a path.
+pub(crate) fn file_name(value: &Bound<PyAny>) -> PyResult<Vec<u8>> {
+    match value.hasattr("__fspath__")? {
+        true => Ok(name(&value.call_method0("__fspath__")?)?.into()),
+        false => Ok(record_name(value)?.into()),
+    }
+}
+
+/// One such name or several.
+pub(crate) fn file_names(value: &Bound<PyAny>) -> PyResult<Vec<Vec<u8>>> {
+    file_name(value).map(|name| vec![name]).or_else(|error| {
+        value.try_iter().map_err(|_| error)?.map(|name| file_name(&name?)).collect()
     })
 }
 

@@ -42,9 +42,11 @@ pub(crate) fn fetch_many<'py>(
     starts: &Bound<'py, PyAny>,
     length: &Bound<'py, PyAny>,
     strands: Option<&Bound<'py, PyAny>>,
+    pad: Option<&Bound<'py, PyAny>>,
 ) -> PyResult<Bytes<'py>> {
     let py = names.py();
     let length = arguments::bounded("length", length, 0, isize::MAX as u64)?;
+    let pad = pad.map(pad_byte).transpose()?;
     let starts = match plain_integers(starts) {
         Some(starts) => starts,
         None => arrays(py, "starts", (starts,))?.cast_into::<PyArrayDyn<i64>>()?.to_vec()?,
@@ -58,11 +60,17 @@ pub(crate) fn fetch_many<'py>(
     for (row, &start) in starts.iter().enumerate() {
         let name = names.get_item(row)?;
         let found = recent.record(open, &name)?;
-        let place = |cause: &dyn std::fmt::Display| format!("window {row}, of {name:?}: {cause}");
+        let is_minus = strands.as_ref().map_or(Ok(false), |all| is_minus(&all.get_item(row)?))?;
+        if let Some(pad) = pad {
+            windows.push_padded(found, start, is_minus, pad);
+            continue;
+        }
+        let place = |cause: &dyn std::fmt::Display| {
+            format!("window {row}, of {name:?}: {cause}; pad='N' fills what a record lacks")
+        };
         let start = u64::try_from(start).map_err(|_| {
             PyValueError::new_err(place(&format_args!("start out of range ({start})")))
         })?;
-        let is_minus = strands.as_ref().map_or(Ok(false), |all| is_minus(&all.get_item(row)?))?;
         let added = windows.push(found, start, is_minus);
         added.map_err(|error| PyIndexError::new_err(place(&error)))?;
     }
@@ -73,6 +81,15 @@ pub(crate) fn fetch_many<'py>(
     open.read(py, work, || open.archive().extract_windows(&windows, bytes))?;
     drop(writable);
     Ok(rows)
+}
+
+fn pad_byte(pad: &Bound<PyAny>) -> PyResult<u8> {
+    match (arguments::name(pad).as_deref(), pad.is_instance_of::<PyBool>()) {
+        (Ok(&[byte]), _) => Some(byte),
+        (Err(_), false) => pad.extract().ok(),
+        _ => None,
+    }
+    .ok_or_else(|| PyValueError::new_err(format!("pad must be one letter or byte, not {pad:?}")))
 }
 
 /// A list of Python's own integers. numpy takes several times as long, and other threads wait.
@@ -126,12 +143,14 @@ pub(crate) fn take<'py>(open: &Open, positions: &Bound<'py, PyAny>) -> PyResult<
         arrays(py, "integers", ("positions", positions))?.cast_into()?;
     let answers: Bytes = arrays(py, "empty", (positions.shape(),))?.cast_into()?;
     let (readable, mut writable) = (positions.try_readonly()?, answers.try_readwrite()?);
-    let (positions, bytes, length) = (readable.as_slice()?, writable.as_slice_mut()?, index.len());
+    let (positions, bytes) = (readable.as_slice()?, writable.as_slice_mut()?);
+    let (first, length) = open.text();
     // A position before the start wraps around to one past the end.
     let from_start =
         |position: i64| (position as u64).wrapping_add(length & (position >> 63) as u64);
     let result = open.read(py, positions.len().saturating_mul(JUMP), || {
-        index.gather(positions, |&position| from_start(position), bytes)
+        let in_index = |position: u64| if position < length { first + position } else { u64::MAX };
+        index.gather(positions, |&position| in_index(from_start(position)), bytes)
     });
     if result.is_err()
         && let Some(&position) = positions.iter().find(|&&position| from_start(position) >= length)

@@ -39,6 +39,19 @@ pub(crate) fn add(
     listener.follow(py, |warn, show| grax_input::add(archive, &inputs, &options, warn, show))
 }
 
+/// Take files out of an archive.
+#[pyfunction]
+pub(crate) fn remove(
+    archive: &Bound<PyAny>,
+    names: &Bound<PyAny>,
+    options: &Bound<PyDict>,
+    listener: Listener,
+) -> PyResult<()> {
+    let (py, names) = (archive.py(), arguments::file_names(names)?);
+    let (archive, options) = (arguments::local_path(archive)?, parse(options)?);
+    listener.follow(py, |warn, show| grax_input::remove(archive, &names, &options, warn, show))
+}
+
 /// The keyword arguments that are not `None`.
 fn parse(given: &Bound<PyDict>) -> PyResult<Options> {
     let (mut options, mut targets) = (Options::default(), Vec::new());
@@ -71,6 +84,9 @@ fn parse(given: &Bound<PyDict>) -> PyResult<Options> {
                 options.sort = choice(key, value, orders)?;
             }
             "keep_links" => options.keep_links = value.is_truthy()?,
+            "exact" => options.exact = value.is_truthy()?,
+            "update" => options.update = value.is_truthy()?,
+            "skip_unreadable" => options.skip_unreadable = value.is_truthy()?,
             "force" => options.force = value.is_truthy()?,
             "threads" => {
                 options.threads =

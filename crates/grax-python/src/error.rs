@@ -6,6 +6,7 @@ use pyo3::exceptions::{PyIndexError, PyKeyError, PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 
 pyo3::import_exception!(grax._errors, Error);
+pyo3::import_exception!(grax._errors, UnknownNumberError);
 pyo3::import_exception!(grax._errors, WrongTypeError);
 
 /// Makes an exception of a message.
@@ -43,6 +44,7 @@ pub(crate) fn of_input(error: &grax_input::Error) -> Raise {
     match error.io_error() {
         _ if matches!(error, OutOfMemory(_)) => Box::new(PyMemoryError::new_err),
         Some(error) => of_io(error),
+        None if let grax_input::Error::Archive { cause, .. } = error => of_archive(cause),
         None if error.is_usage() || matches!(error, NoInput | OutputIsInput { .. }) => {
             Box::new(PyValueError::new_err)
         }
@@ -51,7 +53,7 @@ pub(crate) fn of_input(error: &grax_input::Error) -> Raise {
 }
 
 /// What the system refuses is an `OSError`. What is wrong with a file's content is not.
-fn of_io(error: &io::Error) -> Raise {
+pub(crate) fn of_io(error: &io::Error) -> Raise {
     use ErrorKind::{InvalidData, InvalidInput, Other, UnexpectedEof};
     let (kind, errno) = (error.kind(), error.raw_os_error().filter(|_| cfg!(unix)));
     if errno.is_none() && matches!(kind, InvalidData | InvalidInput | Other | UnexpectedEof) {
@@ -68,5 +70,16 @@ pub(crate) fn wrong_type(what: &str, expected: &str, value: &Bound<PyAny>) -> Py
     match value.get_type().name() {
         Ok(found) => WrongTypeError::new_err(format!("{what} must be {expected}, not {found}")),
         Err(error) => error,
+    }
+}
+
+/// The error of looking `name` up. One for a number is also the error that its type once was.
+pub(crate) fn of_name(error: PyErr, name: &Bound<PyAny>) -> PyErr {
+    let (py, is_number) = (name.py(), name.hasattr("__index__").unwrap_or(false));
+    match error.value(py).getattr("args").and_then(|args| args.get_item(0)) {
+        Ok(message) if is_number && error.is_instance_of::<PyKeyError>(py) => {
+            UnknownNumberError::new_err(message.unbind())
+        }
+        _ => error,
     }
 }

@@ -3,7 +3,7 @@
 use grax_archive::{Cut, Record};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::{PyFloat, PyString};
+use pyo3::types::PyString;
 
 use crate::arguments;
 use crate::error::WrongTypeError;
@@ -37,11 +37,11 @@ pub(crate) fn fetch<'py>(
     }
     // pysam and samtools differ on this form: `3-2` and `1-0` are empty, and `0-4` is an error.
     if let Some((name, from, to)) = split_plain(&text)
-        && open.archive().record(&text).is_err()
+        && open.sample().record(&text).is_err()
     {
         return between(open, arguments::string(py, name.as_bytes())?.as_any(), from - 1, Some(to));
     }
-    let region = open.check(open.archive().region(&text))?;
+    let region = open.check(open.sample().region(&text))?;
     if region.cut == Some(Cut::FromZero) {
         return Err(PyValueError::new_err("the positions of a region count from 1"));
     }
@@ -57,8 +57,8 @@ fn split_plain(text: &[u8]) -> Option<(&str, i128, i128)> {
 
 /// An integer, or a float that is one, as the cells of a pandas row often are.
 fn position(what: &str, value: &Bound<PyAny>) -> PyResult<i128> {
-    arguments::integer(what, value).or_else(|error| match value.cast::<PyFloat>() {
-        Ok(float) if float.value().fract() == 0.0 => Ok(float.value() as i128),
+    arguments::integer(what, value).or_else(|error| match value.extract::<f64>() {
+        Ok(float) if float.fract() == 0.0 => Ok(float as i128),
         Ok(_) => Err(WrongTypeError::new_err(format!("{what} must be whole, not {value}"))),
         Err(_) => Err(error),
     })

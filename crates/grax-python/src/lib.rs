@@ -15,7 +15,9 @@ mod file;
 mod gil;
 mod handle;
 mod place;
+mod search;
 mod slice;
+mod unpack;
 mod views;
 
 // `gil` relies on there being a GIL.
@@ -28,7 +30,7 @@ mod _grax {
     #[pymodule_export]
     use crate::archive::Archive;
     #[pymodule_export]
-    use crate::build::{add, build};
+    use crate::build::{add, build, remove};
     #[pymodule_export]
     use crate::file::Reader;
     #[pymodule_export]

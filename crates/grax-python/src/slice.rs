@@ -71,14 +71,14 @@ impl Slice {
         arguments::string(py, &bytes)
     }
 
-    /// These positions of the index's text.
+    /// These positions of the text.
     pub(crate) fn of_text<'py>(
         &self,
         py: Python<'py>,
         open: &Open,
     ) -> PyResult<Bound<'py, PyBytes>> {
-        let read =
-            |start, bytes: &mut [u8]| Ok(open.archive().index().extract_into(start, bytes)?);
+        let (index, (first, _)) = (open.archive().index(), open.text());
+        let read = |start: u64, bytes: &mut [u8]| Ok(index.extract_into(first + start, bytes)?);
         PyBytes::new_with(py, size_in_memory(self.count)?, |bytes| {
             open.read(py, self.work(), || self.fill(bytes, read))
         })

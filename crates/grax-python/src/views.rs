@@ -30,6 +30,13 @@ impl Record {
         arguments::string(py, &self.record.name)
     }
 
+    /// The name of the input file that holds it.
+    #[getter]
+    fn file<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyString>> {
+        let open = self.handle.get()?;
+        arguments::string(py, &open.check(open.archive().file_of(&self.record))?.name)
+    }
+
     fn __len__(&self) -> usize {
         usize::try_from(self.record.length).unwrap_or(usize::MAX)
     }
@@ -83,12 +90,12 @@ impl Text {
     }
 
     fn __len__(&self) -> PyResult<usize> {
-        Ok(usize::try_from(self.handle.get()?.archive().index().len()).unwrap_or(usize::MAX))
+        Ok(usize::try_from(self.handle.get()?.text().1).unwrap_or(usize::MAX))
     }
 
     fn __getitem__<'py>(&self, key: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
         let open = self.handle.get()?;
-        let bytes = Slice::of(key, open.archive().index().len())?.of_text(key.py(), &open)?;
+        let bytes = Slice::of(key, open.text().1)?.of_text(key.py(), &open)?;
         if key.is_instance_of::<PySlice>() { Ok(bytes.into_any()) } else { bytes.get_item(0) }
     }
 

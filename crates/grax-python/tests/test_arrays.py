@@ -77,7 +77,7 @@ def test_one_name_or_strand_holds_for_all(archive):
         (("tiny", [[0]], 1), ValueError, "one dimension"),
         (("tiny", 0, 1), ValueError, "one dimension"),
         ((["tiny"], [0, 1], 1), ValueError, "1 names for 2 starts"),
-        (([7], [0], 1), ValueError, "a name must be a str, not int"),
+        (([7.0], [0], 1), ValueError, "a name must be a str, not float"),
         (([None], [0], 1), ValueError, "a name must be a str"),
         (({"tiny"}, [0], 1), ValueError, "not set"),
         ((["missing"], [0], 1), KeyError, "no record is named `missing`"),

@@ -34,7 +34,6 @@ def test_a_closed_archive_refuses_everything(path):
     for call in [
         lambda: archive.fetch("tiny"),
         lambda: archive.fetch_many("tiny", [0], 1),
-        lambda: archive.references,
         lambda: archive.open("x"),
         lambda: archive["tiny"],
         lambda: "tiny" in archive,
@@ -49,6 +48,14 @@ def test_a_closed_archive_refuses_everything(path):
     ]:
         with pytest.raises(ValueError, match="closed archive"):
             call()
+
+
+def test_the_lists_outlast_closing_as_in_pysam(path, oracle):
+    with grax.open(path) as archive:
+        pass
+    oracle.close()
+    assert (archive.references, archive.lengths) == (list(oracle.references), list(oracle.lengths))
+    assert archive.nreferences == oracle.nreferences
 
 
 def test_closing_in_the_middle_of_a_call_is_harmless(archive):
@@ -80,15 +87,33 @@ def test_wrong_arguments_are_value_errors(archive, path):
 
 
 def test_damage_is_an_error_and_never_a_wrong_answer(folder, path, fasta, sequences):
-    rng, whole = random.Random(4), path.read_bytes()
+    # A small file is checked as it opens. Noise makes this one large enough for reads to check it.
+    rng, noise = random.Random(4), random.Random(5).randbytes(3 << 20)
+    Path("noise").write_bytes(noise)
+    grax.build([fasta, "noise"], "large.grax")
+    expected = [*sequences.values(), fasta.read_bytes(), noise]
+    whole, right, refused = Path("large.grax").read_bytes(), 0, 0
     for number in range(60):
         damaged = bytearray(whole)
-        damaged[rng.randrange(len(whole))] ^= 1 << rng.randrange(8)
+        # Tables and genomes lie at the ends.
+        damaged[rng.randrange(-40_000, 40_000)] ^= 1 << rng.randrange(8)
         Path(f"{number}.grax").write_bytes(damaged)
-        with pytest.raises(grax.Error), grax.open(f"{number}.grax") as archive:
-            assert {name: archive.fetch(name) for name in archive} == sequences
-            assert archive.open(archive.files[0]).read() == fasta.read_bytes()
+        try:
+            archive = grax.open(f"{number}.grax")
+        except grax.Error:
+            continue
+        for name, answer in zip([*sequences, fasta, "noise"], expected):
+            try:
+                found = archive.fetch(name) if name in sequences else archive.open(name).read()
+            except grax.Error:
+                refused += 1
+            else:
+                assert found == answer
+                right += 1
+        with pytest.raises(grax.Error):
             archive.verify()
+        Path(f"{number}.grax").unlink()
+    assert right > 0 and refused > 0
 
 
 @pytest.mark.parametrize("power", [60, 63])

@@ -25,7 +25,7 @@ def test_the_lists_are_those_of_pysam(archive, oracle):
     assert archive.references == list(archive) == list(oracle.references)
     assert archive.lengths == list(oracle.lengths)
     assert len(archive) == archive.nreferences == oracle.nreferences
-    for name in ["chr1", "größe", "missing", 7]:
+    for name in ["chr1", "größe", "missing", 8]:
         assert (name in archive) == (name in oracle)
     for name in ["chr1", "missing"]:
         expected = outcome(oracle.get_reference_length, name)
@@ -34,10 +34,10 @@ def test_the_lists_are_those_of_pysam(archive, oracle):
 
 def test_every_edge_gives_what_pysam_gives(archive, oracle):
     edges = [None, -5, -1, 0, 1, 5, 13, 14, 15, 10**6, 2**31 - 1, 2**31, 2**63, 2**200, -(2**200)]
-    edges += [np.int32(3), np.uint64(4), 2.0, True]
+    edges += [np.int32(3), np.uint64(4), 2.0, np.float32(6), True]
     for args in itertools.product(["tiny", b"tiny", "missing", "", None], edges, edges):
         assert outcome(archive.fetch, *args) == outcome(oracle.fetch, *args), args
-    for args in [(5,), ("tiny", "1", "3"), ("tiny:1-2",)]:
+    for args in [(5.5,), ("tiny", "1", "3"), ("tiny:1-2",)]:
         assert outcome(archive.fetch, *args) == outcome(oracle.fetch, *args), args
 
 

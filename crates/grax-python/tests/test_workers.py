@@ -6,6 +6,7 @@ import multiprocessing
 import operator
 import os
 import pickle
+import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -178,3 +179,18 @@ def test_a_dask_cluster_reads_one(archive, oracle):
         check(client.gather([client.submit(call, shared) for call in CALLS]), oracle)
         with pytest.raises(KeyError, match="no record is named"):
             client.submit(archive.fetch, "missing").result()
+
+
+@pytest.mark.skipif(not os.path.isdir("/proc/self/task"), reason="needs Linux's list of threads")
+def test_no_thread_outlasts_loading(path):
+    # From 3.12 on, Python warns of a fork in a process that has other threads.
+    script = """if True:
+        import os, sys, time
+        import grax
+        archive = grax.open(sys.argv[1])
+        archive.load()
+        # The kernel lists a thread a little longer than it can be joined.
+        while len(os.listdir("/proc/self/task")) > 1:
+            time.sleep(0.01)
+    """
+    subprocess.run([sys.executable, "-c", script, path], check=True, timeout=120)

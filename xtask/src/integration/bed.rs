@@ -77,9 +77,7 @@ fn repeated_lists_are_all_read(sandbox: &Sandbox) {
     let expected = ">a:3-3\nG\n>a:4-4\nT\n>a:1-1\nA\n>a:2-2\nC\n";
     sandbox.grax("faidx x --bed p --bed q -r r -r s").prints(expected);
     sandbox.grax("faidx x --bed p --bed q -o p").fails(1, &["same file"]);
-    for command in ["faidx x a", "list x"] {
-        sandbox.grax(&format!("{command} --in a.fa --in a.fa")).fails(2, &["--in"]);
-    }
+    sandbox.grax("faidx x a:1-2 --in a.fa --in a.fa").prints(">a:1-2\nAC\n");
 }
 
 fn the_strand_is_followed_or_warned_of(sandbox: &Sandbox) {

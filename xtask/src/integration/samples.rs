@@ -11,6 +11,7 @@ tests![
     a_region_comes_from_each_sample,
     every_label_names_its_sample,
     whole_headers_come_back,
+    stats_are_those_of_the_plain_files,
     each_of_many_equal_names_is_found,
     a_tab_and_its_escape_are_two_names,
 ];
@@ -175,9 +176,64 @@ fn whole_headers_come_back(sandbox: &Sandbox) {
         sandbox.write("g.fa", text.replace("ACGT", "; remark\nAC\nGT").replace('\n', end));
         sandbox.grax("build g.fa -o x --force").succeeds();
         sandbox.grax("faidx x --all --full-header").prints(&text);
+        sandbox.grax("list x --headers").prints(headers.join("\n") + "\n");
         let some = [203, 1, 70, 2, 64, 63, 128].map(|number| record(&headers[number])).concat();
         sandbox.grax("faidx x --full-header r199 spaced r66 long r60 r59 r124").prints(some);
         let marked = ">g#a/rc  two words \nACGT\n>g#a:1-2/rc\nGT\n";
         sandbox.grax("faidx x --full-header --label -i a a:1-2").prints(marked);
+    }
+}
+
+fn stats_are_those_of_the_plain_files(sandbox: &Sandbox) {
+    let mut rng = fastrand::Rng::with_seed(22);
+    let mut letters =
+        |from: &[u8], count| Vec::from_iter((0..count).map(|_| *rng.choice(from).unwrap()));
+    let (genome, protein) = (letters(b"AACGTT", 150_000), letters(b"ACDEFGHIKLMNPQ-", 20_000));
+    let (mut rows, mut names) = (Vec::new(), String::new());
+    for sample in 0..12 {
+        let (mut contigs, mut rest) =
+            (vec![Vec::new(), protein[sample * 99..].to_vec()], &genome[..]);
+        while let Some(contig) = rest.split_off(..rng.usize(1..40_000)) {
+            let mut contig = contig.to_vec();
+            for _ in 0..contig.len() / 1000 {
+                let (at, letter) = (rng.usize(..contig.len()), *rng.choice(b"ACGTgcNnS").unwrap());
+                contig.splice(at..at + 1, vec![letter; rng.usize(1..20)]);
+            }
+            if rng.bool() {
+                let pair = |base: &u8| {
+                    b"ACGT".iter().position(|b| b == base).map_or(*base, |at| b"TGCA"[at])
+                };
+                contig = contig.iter().rev().map(pair).collect();
+            }
+            contigs.push(contig);
+        }
+        contigs.truncate(if sample == 5 { 0 } else { contigs.len() });
+        let record = |(n, contig)| [format!(">s{sample}c{n}\n").as_bytes(), contig, b"\n"].concat();
+        sandbox.write(
+            &format!("{sample}.fa"),
+            Vec::from_iter((0..).zip(contigs.iter().map(|c| &c[..])).flat_map(record)),
+        );
+        let bases = contigs.concat().to_ascii_uppercase();
+        let count = |of: &[u8]| bases.iter().filter(|base| of.contains(base)).count();
+        let lengths = || contigs.iter().map(Vec::len);
+        let holds_half = |least: &usize| {
+            2 * lengths().filter(|length| length >= least).sum::<usize>() >= bases.len()
+        };
+        let (n50, gc) = (lengths().filter(holds_half).max().unwrap_or(0), count(b"GC") as f64);
+        let (records, gc) = (contigs.len(), 100.0 * gc / bases.len().max(1) as f64);
+        rows.push(format!(
+            "{sample}.fa\t{records}\t{}\t{n50}\t{gc:.2}\t{}\n",
+            bases.len(),
+            count(b"N")
+        ));
+        names += &format!("{sample}.fa ");
+    }
+    let header = "file\trecords\tbases\tn50\tgc\tn\n";
+    sandbox.write("notes", "GC");
+    for options in ["", "--flat"] {
+        sandbox.grax(&format!("build notes {names} -o x {options}")).succeeds();
+        sandbox.grax("stats x").warns(1).prints(header.to_owned() + &rows.concat());
+        sandbox.grax("stats x --in 7 --in 2").prints([header, &rows[7], &rows[2]].concat());
+        sandbox.grax("stats x --in [2-9].fa").prints(header.to_owned() + &rows[2..10].concat());
     }
 }

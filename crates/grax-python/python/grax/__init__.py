@@ -12,15 +12,18 @@ from __future__ import annotations
 import os
 
 from grax import _grax
-from grax._build import Path, Progress, add, build
+from grax._build import Path, Progress, add, build, remove
 from grax._errors import Error, InputWarning, WrongTypeError
 from grax._grax import Archive, Record, Text
 from grax._ranges import BinaryFile
+from grax._results import Hit, Match
 
 __all__ = [
     "Archive",
     "Error",
+    "Hit",
     "InputWarning",
+    "Match",
     "Progress",
     "Record",
     "Text",
@@ -28,6 +31,7 @@ __all__ = [
     "add",
     "build",
     "open",
+    "remove",
 ]
 __version__: str = _grax.VERSION
 

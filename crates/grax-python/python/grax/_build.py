@@ -37,6 +37,8 @@ def build(
     exclude: str | Iterable[str] = (),
     sort: Literal["bytes", "natural"] = "bytes",
     keep_links: bool = False,
+    exact: bool = False,
+    skip_unreadable: bool = False,
     force: bool = False,
     threads: int | None = None,
     memory: int | str | None = None,
@@ -62,6 +64,8 @@ def build(
         "exclude": _listed("exclude", exclude),
         "sort": sort,
         "keep_links": keep_links,
+        "exact": exact,
+        "skip_unreadable": skip_unreadable,
         "force": force,
         "threads": threads,
         "memory": memory,
@@ -78,6 +82,9 @@ def add(
     exclude: str | Iterable[str] = (),
     sort: Literal["bytes", "natural"] = "bytes",
     keep_links: bool = False,
+    update: bool = False,
+    exact: bool = False,
+    skip_unreadable: bool = False,
     threads: int | None = None,
     memory: int | str | None = None,
     progress: bool | Callable[[Progress], object] = True,
@@ -87,6 +94,9 @@ def add(
     The keywords are those of `build`. `budget` and `memory` also hold for later calls. What the
     archive holds is copied, and not compressed again.
 
+    With `update`, an input that the archive has is skipped, one that has changed replaces the
+    earlier version, and the archive is made if there is none.
+
     The file is replaced whole or not at all. An `Archive` that is open keeps the earlier content.
     """
     options: dict[str, object] = {
@@ -95,10 +105,28 @@ def add(
         "exclude": _listed("exclude", exclude),
         "sort": sort,
         "keep_links": keep_links,
+        "update": update,
+        "exact": exact,
+        "skip_unreadable": skip_unreadable,
         "threads": threads,
         "memory": memory,
     }
     _grax.add(archive, _listed("inputs", inputs), options, _listener(progress))
+
+
+def remove(
+    archive: Path,
+    names: Path | Iterable[Path],
+    *,
+    threads: int | None = None,
+    memory: int | str | None = None,
+    progress: bool | Callable[[Progress], object] = True,
+) -> None:
+    """Take files, folders or globs out of `archive`, with their content, as `grax remove` does.
+
+    The keywords are those of `build`. An unknown name raises KeyError, and changes nothing.
+    """
+    _grax.remove(archive, names, {"threads": threads, "memory": memory}, _listener(progress))
 
 
 def _listed(what: str, values: object) -> list[object]:

@@ -17,3 +17,7 @@ class InputWarning(UserWarning):
     """A build goes on, but an input may not be what was meant."""
 
     __module__ = "grax"
+
+
+class UnknownNumberError(KeyError, WrongTypeError):
+    """No record is named by this integer. It may have been meant as a position."""

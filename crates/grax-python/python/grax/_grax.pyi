@@ -1,6 +1,6 @@
 import io
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import ClassVar, NoReturn, SupportsIndex, final, overload
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from typing_extensions import Self, TypeAlias
 
 from grax._ranges import BinaryFile
+from grax._results import Hit, Match
 
 __all__ = [
     "VERSION",
@@ -20,10 +21,14 @@ __all__ = [
     "after_fork",
     "before_fork",
     "build",
+    "remove",
     "run_command",
 ]
 
-_Name: TypeAlias = str | bytes
+_Text: TypeAlias = str | bytes
+_Name: TypeAlias = _Text | SupportsIndex
+_File: TypeAlias = _Name | os.PathLike[str]
+_Files: TypeAlias = _File | Iterable[_File] | None
 _Listener: TypeAlias = tuple[Callable[[str], None], Callable[[str, int, int | None], None], bool]
 
 VERSION: str
@@ -57,8 +62,8 @@ class Archive:
     def fetch(
         self,
         reference: _Name | None = None,
-        start: SupportsIndex | None = None,
-        end: SupportsIndex | None = None,
+        start: SupportsIndex | float | None = None,
+        end: SupportsIndex | float | None = None,
         region: str | None = None,
     ) -> str: ...
     def fetch_many(
@@ -67,8 +72,44 @@ class Archive:
         starts: ArrayLike,
         length: SupportsIndex,
         strands: str | int | Iterable[str | bytes | int] | None = None,
+        pad: _Text | int | None = None,
     ) -> NDArray[np.uint8]: ...
-    def open(self, name: _Name | os.PathLike[str]) -> io.BufferedReader: ...
+    def sample(self, name: _File) -> Archive: ...
+    def header(self, reference: _Name) -> str: ...
+    def locate(
+        self,
+        patterns: _Text | Iterable[_Text] | Mapping[str, str] | None = None,
+        mismatches: int = 0,
+        *,
+        pair: Iterable[_Text] | None = None,
+        max_length: int = 10000,
+        degenerate: bool = False,
+        forward_only: bool = False,
+        files: _Files = None,
+    ) -> list[Hit]: ...
+    def grep(
+        self,
+        pattern: _Text | Iterable[_Text],
+        files: _Files = None,
+        *,
+        ignore_case: bool = False,
+        fixed: bool = False,
+        whole_words: bool = False,
+        posix: bool = False,
+        invert: bool = False,
+        max_count: int | None = None,
+    ) -> Iterator[Match]: ...
+    def unpack(
+        self,
+        folder: StrOrBytesPath,
+        files: _Files = None,
+        *,
+        force: bool = False,
+        strip_components: int = 0,
+        touch: bool = False,
+        same_owner: bool = False,
+    ) -> None: ...
+    def open(self, name: _File) -> io.BufferedReader: ...
     def verify(self) -> None: ...
     def close(self) -> None: ...
     def is_open(self) -> bool: ...
@@ -84,6 +125,8 @@ class Record:
     __hash__: ClassVar[None]  # type: ignore[assignment]
     @property
     def name(self) -> str: ...
+    @property
+    def file(self) -> str: ...
     def __len__(self) -> int: ...
     def __getitem__(self, key: SupportsIndex | slice, /) -> str: ...
     def __eq__(self, other: object, /) -> bool: ...
@@ -111,6 +154,9 @@ def build(
 ) -> None: ...
 def add(
     archive: StrOrBytesPath, inputs: list[object], options: dict[str, object], listener: _Listener
+) -> None: ...
+def remove(
+    archive: StrOrBytesPath, names: object, options: dict[str, object], listener: _Listener
 ) -> None: ...
 def run_command(args: list[str]) -> NoReturn: ...
 def before_fork() -> None: ...

@@ -16,6 +16,7 @@ mod locate;
 mod rank;
 mod remove;
 mod repack;
+mod stats;
 mod unpack;
 mod verify;
 
@@ -58,6 +59,7 @@ pub(crate) enum Cli {
     Select(rank::Select),
     Faidx(faidx::Args),
     List(list::Args),
+    Stats(stats::Args),
     Info(info::Args),
     Verify(verify::Args),
     #[command(subcommand)]
@@ -83,6 +85,7 @@ impl Cli {
             Self::Select(args) => args.run(),
             Self::Faidx(args) => args.run(),
             Self::List(args) => args.run(),
+            Self::Stats(args) => args.run(),
             Self::Info(args) => args.run(),
             Self::Verify(args) => args.run(),
             Self::Grammar(command) => command.run(),

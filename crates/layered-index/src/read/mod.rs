@@ -51,5 +51,12 @@ fn on_own_threads<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Re
     if rayon::current_thread_index().is_some() {
         return work();
     }
-    rayon::ThreadPoolBuilder::new().build().map_err(io::Error::other)?.install(work)
+    let mut threads = Vec::new();
+    let pool = rayon::ThreadPoolBuilder::new().spawn_handler(|thread| {
+        std::thread::Builder::new().spawn(|| thread.run()).map(|handle| threads.push(handle))
+    });
+    let result = pool.build().map_err(io::Error::other)?.install(work);
+    // Dropping a pool only tells its threads to end, and Python warns of a fork while they last.
+    threads.into_iter().for_each(|thread| drop(thread.join()));
+    result
 }

@@ -31,8 +31,11 @@ pub(crate) struct Args {
     /// Add a tab and the input file of each record
     #[arg(long, conflicts_with = "files")]
     long: bool,
+    /// List each record's whole header line instead, without `>`
+    #[arg(long, conflicts_with = "files")]
+    headers: bool,
     /// As `tar tv`: what `unpack` writes, with type, mode, owner, size and time
-    #[arg(long, conflicts_with_all = ["files", "long"])]
+    #[arg(long, conflicts_with_all = ["files", "long", "headers"])]
     tree: bool,
     #[command(flatten)]
     within: InArgs,
@@ -59,6 +62,16 @@ impl Args {
             }
             let last =
                 if self.long { format!("\t{}", Escaped(&input.name)) } else { String::new() };
+            if self.headers {
+                for header in archive.headers(&input) {
+                    match file.check(header)?.1 {
+                        name if input.is_raw() => write!(out, "{}", Escaped(&name))?,
+                        line => out.write_all(&line)?,
+                    }
+                    writeln!(out, "{last}")?;
+                }
+                continue;
+            }
             for (_, record) in input.records.zip(&mut records) {
                 let record = file.check(record)?;
                 writeln!(out, "{}\t{}{last}", Escaped(&record.name), record.length)?;
