@@ -63,7 +63,9 @@ impl Archive {
             return Ok(false);
         };
         let NodeKind::File(shown) = tree.node(*node).kind else { return Ok(false) };
-        Ok(hidden.size == shown.size && self.has_content(hidden, FileReader::new(self, shown))?)
+        let open = |_| Ok(FileReader::new(self, shown));
+        let compare = || self.compare_each(std::slice::from_ref(hidden), open)?.remove(0);
+        Ok(hidden.size == shown.size && compare()?)
     }
 
     /// Hands each of `files` to `take` in pieces, with its place in that list, until `take` fails.
@@ -99,24 +101,35 @@ impl Archive {
         }
     }
 
-    /// Whether `reader` gives exactly the bytes of `file`. It is read only as far as they agree.
-    pub fn has_content(&self, file: &InputFile, mut reader: impl Read) -> Result<bool, Error> {
-        let mut theirs = Vec::new();
-        let mut agrees = |ours: &[u8], more: u64| {
-            theirs.clear();
-            reader.by_ref().take(ours.len() as u64 + more).read_to_end(&mut theirs)?;
-            if theirs == ours { Ok(()) } else { Err(Stop::Differs) }
-        };
-        let result = self.read_each(std::slice::from_ref(file), |_, piece| match piece {
-            Piece::Start => Ok(()),
-            Piece::Bytes(bytes) => agrees(bytes, 0),
-            Piece::End => agrees(&[], 1),
-            Piece::Damaged(error) => Err(error.into()),
-        });
-        match result {
-            Err(Stop::Failed(error)) => Err(error),
-            result => Ok(result.is_ok()),
-        }
+    /// For each of `files`, whether it has the bytes that `open` gives for its place in that list,
+    /// or why one of the two cannot be read.
+    pub fn compare_each<R: Read>(
+        &self,
+        files: &[InputFile],
+        mut open: impl FnMut(usize) -> io::Result<R>,
+    ) -> Result<Vec<Result<bool, Error>>, Error> {
+        let (mut verdicts, mut reader, mut theirs) = (Vec::new(), None, Vec::new());
+        self.read_each(files, |at, piece| {
+            let mut agrees = |reader: &mut R, ours: &[u8], more: u64| {
+                theirs.clear();
+                reader.take(ours.len() as u64 + more).read_to_end(&mut theirs)?;
+                Ok(theirs == ours)
+            };
+            let verdict = match (piece, &mut reader) {
+                (Piece::Start, _) => {
+                    verdicts.push(Ok(true));
+                    open(at).map(|opened| reader = Some(opened)).map(|()| true).map_err(Error::Io)
+                }
+                (_, None) => return Ok(()),
+                (Piece::Bytes(bytes), Some(reader)) => agrees(reader, bytes, 0),
+                (Piece::End, Some(reader)) => agrees(reader, &[], 1),
+                (Piece::Damaged(error), _) => Err(error),
+            };
+            reader.take_if(|_| !matches!(verdict, Ok(true)));
+            verdicts[at] = verdict;
+            Ok::<_, Error>(())
+        })?;
+        Ok(verdicts)
     }
 
     /// Those of `files` that cannot be read, each with the reason.
@@ -149,17 +162,6 @@ impl Source for Padded {
         let (there, lacking) = buffer.split_at_mut(count as usize);
         lacking.fill(0);
         self.file.read_at(offset, there)
-    }
-}
-
-enum Stop {
-    Differs,
-    Failed(Error),
-}
-
-impl<E: Into<Error>> From<E> for Stop {
-    fn from(error: E) -> Self {
-        Self::Failed(error.into())
     }
 }
 

@@ -2,12 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, File, Metadata};
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use grax_archive::{
-    Archive, Attributes, InputFile, Node, NodeKind, PathFault, PathTree, Piece, Tree,
-};
+use grax_archive::{Archive, Attributes, InputFile, Node, NodeKind, PathFault, PathTree, Tree};
 
 use crate::decompress::{ALL, packing_of, unpack};
 use crate::error::Error;
@@ -244,28 +242,16 @@ impl<F: FnMut(&Path, Difference)> Comparison<'_, F> {
         pairs: Vec<Pair>,
     ) -> Result<(), grax_archive::Error> {
         let files = Vec::from_iter(pairs.iter().map(|(file, ..)| file.clone()));
-        let (mut theirs, mut open) = (Vec::new(), None::<Reader>);
-        archive.read_each(&files, |at, piece| {
-            let (_, path, layers) = &pairs[at];
-            let mut check = |reader: &mut Option<Reader>, ours: &[u8], more: u64| {
-                let Some(reader) = reader else { return Ok(()) };
-                theirs.clear();
-                let read = reader.take(ours.len() as u64 + more).read_to_end(&mut theirs);
-                read.map_err(|cause| unreadable(&cause))?;
-                if theirs == ours { Ok(()) } else { Err(Difference::Content) }
-            };
-            let checked = match piece {
-                Piece::Start => content(path, *layers).map(|reader| open = Some(reader)),
-                Piece::Bytes(bytes) => check(&mut open, bytes, 0),
-                Piece::Damaged(cause) => Err(Difference::Unreadable(cause.to_string())),
-                _ => check(&mut open, &[], 1),
-            };
-            if let Err(difference) = checked {
-                open = None;
-                (self.tell)(path, difference);
+        let verdicts = archive.compare_each(&files, |at| content(&pairs[at].1, pairs[at].2))?;
+        for ((_, path, _), verdict) in pairs.iter().zip(verdicts) {
+            match verdict {
+                Ok(true) => {}
+                Ok(false) => (self.tell)(path, Difference::Content),
+                Err(grax_archive::Error::Io(cause)) => (self.tell)(path, unreadable(&cause)),
+                Err(cause) => (self.tell)(path, Difference::Unreadable(cause.to_string())),
             }
-            Ok(())
-        })
+        }
+        Ok(())
     }
 }
 
@@ -285,13 +271,13 @@ fn unreadable(cause: &io::Error) -> Difference {
     }
 }
 
-fn content(path: &Path, layers: u8) -> Result<Reader, Difference> {
-    let file = reach(path, |path| File::open(path)).map_err(|cause| unreadable(&cause))?;
+fn content(path: &Path, layers: u8) -> io::Result<Reader> {
+    let file = reach(path, |path| File::open(path))?;
     let input = Input { path: path.into(), size: None, reader: Box::new(file), decompressions: 0 };
     let content =
         (0..layers).try_fold(input, |mut input, _| match packing_of(&mut input, ALL, false)? {
             Some(packing) => unpack(input, packing, None),
             None => Ok(input),
         });
-    content.map(|input| input.reader).map_err(|error| Difference::Unreadable(error.to_string()))
+    content.map(|input| input.reader).map_err(io::Error::other)
 }

@@ -1,13 +1,11 @@
 //! Telling the inputs that an archive has already from those that replace its files.
 
 use std::collections::{HashMap, HashSet};
-use std::io::Read;
+use std::io;
 
-use grax_archive::{Format, InputFile, Origin, Piece, tidy_path};
+use grax_archive::{Format, InputFile, Origin, tidy_path};
 
 use crate::error::Error;
-use crate::input::Reader;
-use crate::job::Job;
 use crate::kept::Kept;
 use crate::source::Opener;
 use crate::walk::{Entry, Listing};
@@ -92,36 +90,18 @@ fn unchanged(
         origin.is_none_or(|origin| origin.decompressions > 0) || entry.size() == Some(file.size)
     });
     let files = Vec::from_iter(pairs.iter().map(|&(at, _)| kept.files[at].0.clone()));
-    let (mut same, mut theirs, mut open) = (Vec::new(), Vec::new(), None::<(Reader, Origin)>);
-    let compared = kept.archive.read_each(&files, |number, piece| {
-        let ((at, entry), job): (_, &Job) = (pairs[number], &opener.job);
-        job.check().map_err(std::io::Error::other)?;
-        let mut agrees = |ours: &[u8], more: u64, reader: &mut Reader| {
-            theirs.clear();
-            reader.take(ours.len() as u64 + more).read_to_end(&mut theirs).is_ok() && theirs == ours
-        };
-        // An input that fails here counts as changed, so the build meets its error.
-        match piece {
-            Piece::Start => {
-                open = opener.open(entry).ok().and_then(|(source, input)| {
-                    let is_alike = (source.format? == Format::Raw) == files[number].is_raw();
-                    Some((input.filter(|_| is_alike)?.reader, source.origin))
-                });
-            }
-            Piece::Bytes(bytes) => drop(open.take_if(|(reader, _)| !agrees(bytes, 0, reader))),
-            Piece::End => {
-                if let Some((mut reader, origin)) = open.take()
-                    && agrees(&[], 1, &mut reader)
-                {
-                    same.push((at, Entry { origin, ..entry.clone() }));
-                }
-            }
-            // A damaged file is replaced by its input.
-            _ => open = None,
-        }
-        Ok(())
+    let mut origins = Vec::new();
+    let verdicts = kept.archive.compare_each(&files, |number| {
+        origins.push(Origin::default());
+        let (source, input) = opener.open(pairs[number].1).map_err(io::Error::other)?;
+        origins[number] = source.origin;
+        let is_alike = (source.format == Some(Format::Raw)) == files[number].is_raw();
+        Ok(input.filter(|_| is_alike).ok_or(io::ErrorKind::InvalidData)?.reader)
     });
-    compared.map(|()| same).map_err(|cause| kept.refusal(cause))
+    // An input that fails counts as changed, so the build meets its error. It also mends damage.
+    let verdicts = verdicts.map_err(|cause| kept.refusal(cause))?;
+    let same = pairs.into_iter().zip(origins).zip(verdicts).filter(|(_, v)| matches!(v, Ok(true)));
+    Ok(same.map(|(((at, entry), origin), _)| (at, Entry { origin, ..entry.clone() })).collect())
 }
 
 /// The origins of the unchanged files. Their hard links keep their numbers, which tie them to files

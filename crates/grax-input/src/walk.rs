@@ -15,7 +15,7 @@ use same_file::Handle;
 use crate::error::Error;
 use crate::facts::{Stamper, State};
 use crate::job::Job;
-use crate::name::{bytes_of, stored_name};
+use crate::name::{bytes_of, path_of, stored_name};
 use crate::options::Options;
 use crate::overlap::is_index;
 use crate::reach::reach;
@@ -77,8 +77,15 @@ impl Listing {
         for (given, path) in paths.iter().enumerate() {
             job.check()?;
             let name = options.names.get(given).and_then(Option::as_deref);
+            let mut name = stored_name(name.unwrap_or(path.as_os_str()));
+            // As with cp, a file that is given a folder's name goes into that.
+            let base = name.rsplit(|&byte| byte == b'/').next();
+            if matches!(base, Some(b"" | b"." | b"..")) && !path.is_dir() {
+                let own = path.file_name().unwrap_or_default();
+                name = stored_name(path_of(&name).join(own).as_os_str());
+            }
             walk.given = given;
-            walk.add_given(path, stored_name(name.unwrap_or(path.as_os_str())))?;
+            walk.add_given(path, name)?;
         }
         Ok(walk.listing)
     }

@@ -229,6 +229,7 @@ fn inputs_get_the_names_they_are_given(sandbox: &Sandbox) {
         sandbox.write("sheet", sheet);
         sandbox.grax("build --sheet sheet -o y").fails(1, &[cause]);
     }
+    sandbox.shell("grax build sheet --as in/ -o y && grax list y").prints("in/sheet\t9\n");
     sandbox.grax("build run sheet --as a -o y").fails(2, &["one input"]);
 }
 

@@ -180,6 +180,28 @@ fn a_folder_keeps_its_modes_and_links() {
     assert_eq!(links, [(&b"tree/latest"[..], &b"history.txt"[..])]);
 }
 
+/// From `grax build tree --exact --exclude '*.o'`.
+#[test]
+fn an_exact_archive_keeps_times_owners_and_hard_links() {
+    let archive = open("v3-exact.grax");
+    assert_eq!(archive.tree().unwrap().settings(), ["--exact", "--exclude=*.o"]);
+    let paths = archive.paths().unwrap();
+    let nodes = (1..paths.node_count()).map(|number| {
+        let node = paths.node(number);
+        let (time, owner) = (node.attributes.modified.unwrap(), node.attributes.owner.unwrap());
+        let time = time.duration_since(std::time::UNIX_EPOCH).unwrap();
+        format!(
+            "{} {time:?} {}:{} {}",
+            node.name.escape_ascii(),
+            owner.user,
+            owner.group,
+            node.inode
+        )
+    });
+    let expected = ["tree 3000s 0:0 1", "a 1000.5s 12:34 2", "b 1000.5s 12:34 2", "c 2000s 0:0 4"];
+    assert_eq!(Vec::from_iter(nodes), expected);
+}
+
 /// Twelve soft-masked samples on both strands, which have three sets of variants between them.
 #[test]
 fn samples_come_back_with_their_case() {
