@@ -18,7 +18,7 @@ use crate::warning::Warning;
 pub struct Built {
     /// The archive that was written.
     pub archive: Archive,
-    /// The bytes of the inputs that were read, once decompressed.
+    /// The bytes of the inputs that were read, once decompressed, or else of the files that were kept.
     pub input_bytes: u64,
     /// The number of inputs that were decompressed, and so come back as their content.
     pub decompressed: u64,

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use grax_archive::{Archive, Builder, tidy_path};
 use grax_write::{Draft, is_dash};
-use layered_index::{BuildOptions, Index, LEAST_BUILD_MEMORY, Target};
+use layered_index::{BuildOptions, DEFAULT_READ_MEMORY, Index, LEAST_BUILD_MEMORY, Target};
 
 use crate::build::{Built, Earlier};
 use crate::error::Error;
@@ -120,6 +120,8 @@ impl Order {
         }
         let unchanged = update.unchanged;
         if let Some(Kept { archive, .. }) = earlier.pop_if(|_| update.is_idle) {
+            let index = archive.index().clone().with_memory_limit(DEFAULT_READ_MEMORY);
+            let archive = Archive::new(index).map_err(Error::of_archive(&self.output))?;
             let (input_bytes, decompressed, removed, lost) = (0, 0, 0, job.lost());
             return Ok(Built {
                 archive,
@@ -147,6 +149,8 @@ impl Order {
         self.store_tree(&mut builder, &earlier, &listing)?;
         let after =
             earlier.iter().map(|kept| kept.files.len()).sum::<usize>() + update.replaced.len();
+        let kept_bytes = earlier.iter().flat_map(|kept| &kept.files).map(|(file, _)| file.size);
+        let input_bytes = if self.inputs.is_empty() { kept_bytes.sum() } else { collected.bytes };
         // Their caches would take the memory that indexing needs.
         let first = earlier.into_iter().next().filter(|_| !collected.fasta.is_empty());
         let first =
@@ -158,7 +162,7 @@ impl Order {
         if let Some(Ok(first)) = first {
             notice::samples(&first, &archive, &collected.fasta, job);
         }
-        let (input_bytes, decompressed) = (collected.bytes, collected.decompressed.len() as u64);
+        let decompressed = collected.decompressed.len() as u64;
         let (removed, lost) = ((before - after) as u64 - damaged, job.lost());
         Ok(Built { archive, input_bytes, decompressed, lost, unchanged, removed, damaged })
     }
@@ -178,7 +182,7 @@ impl Order {
             if all.is_empty() {
                 self.options.index = self.index_options(&index);
             }
-            let archive = Archive::new(index.with_memory_limit(self.options.memory() / 8 / count));
+            let archive = Archive::new(index.kept_cold(self.options.memory() / 8 / count));
             let check =
                 |archive| Builder::check_source(&archive, &self.options.index).map(|()| archive);
             all.push(Kept::all(&path, archive.and_then(check).map_err(Error::of_archive(&path))?)?);
@@ -251,13 +255,13 @@ impl Order {
         job: &Job,
     ) -> Result<Builder, Error> {
         let options = &self.options.index;
-        // Repacking one archive is asked for in order to compress it anew.
-        let may_copy = |first: &Kept| match self.change {
-            Change::Repack { .. } => {
-                let is_alike = first.archive.index().build_options().target == options.target;
-                is_alike && earlier.len() > 1 && !self.options.keep_going
-            }
-            _ => true,
+        // Whoever repacks with a target or a memory limit wants all to be compressed anew.
+        let may_copy = |first: &Kept| {
+            let built = first.archive.index().build_options();
+            let is_alike = (built.target, built.memory) == (options.target, options.memory);
+            let Options { profile, keep_going, .. } = self.options;
+            !matches!(self.change, Change::Repack { .. })
+                || is_alike && profile.is_none() && !keep_going
         };
         let (builder, decoded) = match earlier {
             [first, rest @ ..] if first.has_all_files() && may_copy(first) => {

@@ -64,7 +64,7 @@ pub(super) struct Room {
     pub(super) cache: Cache,
     pub(super) kernel: Kernel,
     /// The most for flat forms.
-    most: u64,
+    pub(super) most: u64,
     /// What those take that are expanded, or being so.
     taken: AtomicU64,
 }

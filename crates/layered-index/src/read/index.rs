@@ -73,6 +73,14 @@ impl Index {
         Self::of(self.store.with(self.kernel(), bytes), self.file)
     }
 
+    /// As [`Index::with_memory_limit`], but it never expands by itself. That suits a single pass,
+    /// which ends before expanding has paid.
+    pub fn kept_cold(self, bytes: u64) -> Self {
+        let mut store = self.store.with(self.kernel(), bytes);
+        store.room.most = 0;
+        Self::of(store, self.file)
+    }
+
     /// Expands a paged index now, on all cores and whatever its memory limit.
     pub fn load(&self) -> Result<(), Error> {
         self.store.load()?;
