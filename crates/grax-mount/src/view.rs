@@ -101,7 +101,7 @@ impl View {
     }
 
     pub(crate) fn path(&self, entry: Entry) -> Vec<u8> {
-        [&self.tree().path(entry.node), if entry.is_fai { FAI } else { b"" }].concat()
+        [&self.tree().path(entry.node)[..], if entry.is_fai { FAI } else { b"" }].concat()
     }
 
     pub(crate) fn attributes(&self, Entry { node: number, is_fai }: Entry) -> FileAttr {

@@ -65,10 +65,13 @@ impl Version {
             Some((size.parse().ok()?, span.split_once('-')?.0.parse().ok()?))
         };
         let (size, start) = match response.status().as_u16() {
-            200 => (response.body().content_length(), None),
-            206 => range().map(|(size, start)| (Some(size), Some(start))).ok_or_else(|| {
-                Fault::unusable("the server sent a part without its place or the file's size")
-            })?,
+            // Some servers give a part the status of the whole.
+            200 if range().is_none() => (response.body().content_length(), None),
+            200 | 206 => {
+                range().map(|(size, start)| (Some(size), Some(start))).ok_or_else(|| {
+                    Fault::unusable("the server sent a part without its place or the file's size")
+                })?
+            }
             _ => (Some(0), Some(0)),
         };
         let (tag, time) = (get("etag"), get("last-modified"));

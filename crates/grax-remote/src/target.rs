@@ -110,14 +110,13 @@ impl Route {
         if self.last.host() != self.first.host() {
             text += &format!(", after a redirect to {}", self.last.host().unwrap_or_default());
         }
+        let is_unsigned = self.s3.as_ref().is_some_and(|s3| s3.credentials.is_none());
+        if is_unsigned && matches!(status.as_u16(), 400..=403) {
+            text += "; the request was not signed, which takes AWS_ACCESS_KEY_ID and \
+                     AWS_SECRET_ACCESS_KEY, or a profile with keys";
+        }
         match status.as_u16() {
-            401 | 403 => {
-                if self.s3.as_ref().is_some_and(|s3| s3.credentials.is_none()) {
-                    text += "; the request was not signed, which takes AWS_ACCESS_KEY_ID and \
-                             AWS_SECRET_ACCESS_KEY, or a profile with keys";
-                }
-                Fault::lasting(ErrorKind::PermissionDenied, text)
-            }
+            401 | 403 => Fault::lasting(ErrorKind::PermissionDenied, text),
             404 | 410 => Fault::lasting(ErrorKind::NotFound, text),
             408 | 429 | 500.. => Fault {
                 wait: Some(Duration::from_secs(wait.unwrap_or(0))),

@@ -3,12 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use layered_index::{DEFAULT_READ_MEMORY, Index};
+use layered_index::{DEFAULT_READ_MEMORY, Error, Index};
 
 use crate::args::{self, UsageError, spell_byte};
 use crate::input::{self, Input, is_dash};
 use crate::output;
 use crate::report::count;
+use crate::urls;
+pub(crate) use crate::urls::is_url;
 
 #[derive(clap::Args)]
 pub(crate) struct IndexArgs {
@@ -34,6 +36,13 @@ impl IndexArgs {
         IndexFile::open(&self.index, !self.no_verify, self.memory)
     }
 
+    /// Opens it so that a damaged page fails only the reads that need it, even in a small file.
+    #[cfg(all(unix, feature = "mount"))]
+    pub(crate) fn open_unscanned(&self) -> Result<IndexFile> {
+        let open = if self.no_verify { Index::open_unverified } else { Index::open_unscanned };
+        IndexFile::open_by(&self.index, open, self.memory)
+    }
+
     /// Opens the index for a command that reads standard input unless numbers are `given`.
     pub(crate) fn open_for_queries(&self, given: &[u64]) -> Result<IndexFile> {
         ensure!(
@@ -42,14 +51,6 @@ impl IndexArgs {
         );
         self.open()
     }
-}
-
-/// Whether an argument is a URL. A file of such a name is `./NAME`.
-pub(crate) fn is_url(path: &Path) -> bool {
-    #[cfg(feature = "remote")]
-    return grax_remote::is_url(path);
-    #[cfg(not(feature = "remote"))]
-    return path.to_string_lossy().contains("://") && !path.exists();
 }
 
 /// An open index, and what messages call it.
@@ -61,46 +62,33 @@ pub(crate) struct IndexFile {
 
 impl IndexFile {
     pub(crate) fn open(path: &Path, verify: bool, limit: ReadMemory) -> Result<Self> {
+        let open = if verify { Index::open_lazy } else { Index::open_unverified };
+        Self::open_by(path, open, limit)
+    }
+
+    /// `open` is for a file on the disk.
+    fn open_by<'a>(
+        path: &'a Path,
+        open: fn(&'a Path) -> Result<Index, Error>,
+        limit: ReadMemory,
+    ) -> Result<Self> {
         if is_url(path) {
-            return Self::fetch(
-                &path.to_string_lossy(),
-                limit.memory.unwrap_or(DEFAULT_READ_MEMORY),
-            );
+            let (index, name) = urls::open(path, limit.memory.unwrap_or(DEFAULT_READ_MEMORY))?;
+            return Ok(Self { index, name });
         }
         grax_input::refuse_input_as_output([path], Path::new("-"))?;
         let name = input::name(path);
         ensure!(!path.is_dir(), "{name}: this is a folder, not an index");
         let index = if is_dash(path) {
             Index::from_bytes(Input::open(path)?.read_all()?)
-        } else if verify {
-            Index::open_lazy(path)
         } else {
-            Index::open_unverified(path)
+            open(path)
         };
         let mut index = index.with_context(|| name.clone())?;
         if let Some(bytes) = limit.memory {
             index = index.with_memory_limit(bytes);
         }
         Ok(Self { index, name })
-    }
-
-    #[cfg(feature = "remote")]
-    fn fetch(url: &str, memory: u64) -> Result<Self> {
-        let name = grax_remote::shown(url);
-        match grax_remote::open(url, memory) {
-            Ok(index) => Ok(Self { index, name }),
-            // It has the name.
-            Err(layered_index::Error::Io(error)) => Err(error.into()),
-            Err(error @ layered_index::Error::TooLargeToFetch { .. }) => {
-                anyhow::bail!("{name}: {error}; --memory sets the limit")
-            }
-            Err(error) => Err(error).context(name),
-        }
-    }
-
-    #[cfg(not(feature = "remote"))]
-    fn fetch(_: &str, _: u64) -> Result<Self> {
-        anyhow::bail!("this grax cannot read URLs, as it was built without the feature `remote`")
     }
 
     pub(crate) fn check_position(&self, position: u64) -> Result<()> {
@@ -133,7 +121,7 @@ impl IndexFile {
             count(self.index.len(), "byte")
         );
         match self.index.write_range(start, length, &mut output::stdout()?) {
-            Err(layered_index::Error::Io(error)) => Err(error.into()),
+            Err(Error::Io(error)) => Err(error.into()),
             other => other.with_context(|| self.name.clone()),
         }
     }

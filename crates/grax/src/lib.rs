@@ -21,11 +21,12 @@ mod progress;
 mod queries;
 mod report;
 mod signals;
+mod urls;
 
 use std::ffi::OsString;
 use std::io;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches};
 
 use crate::args::{Status, UsageError};
 use crate::commands::Cli;
@@ -38,10 +39,11 @@ pub use crate::{archive_file::ArchiveFile, args::size, progress::Display};
 ///
 /// It takes the process for its own: it may handle signals, and exits after `--help` or bad usage.
 pub fn run(args: impl IntoIterator<Item = OsString>) -> u8 {
-    let command = Cli::parse_from(commands::spell_out_context(args));
+    let matches = Cli::command().get_matches_from(commands::spell_out_context(args));
+    let command = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     // For grep, 1 says that nothing was found.
     let is_grep = matches!(command, Cli::Grep(_));
-    match command.run() {
+    match urls::refuse_misplaced(&matches).and_then(|()| command.run()) {
         Ok(()) => 0,
         Err(error) if is_closed_pipe(&error) => 0,
         Err(error) if let Some(&Status(status)) = error.downcast_ref() => status,

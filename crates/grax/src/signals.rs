@@ -19,6 +19,9 @@ pub(crate) fn guard_all() -> io::Result<()> {
     Ok(())
 }
 
+#[cfg(all(unix, feature = "mount"))]
+pub(crate) use unix::stops;
+
 #[cfg(unix)]
 mod unix {
     use std::process::Command;
@@ -28,9 +31,18 @@ mod unix {
     use signal_hook::iterator::Signals;
     use signal_hook::low_level::emulate_default_handler;
 
+    /// Catching a signal that the parent ignores would undo `nohup`, or a script's `&`.
+    fn is_ignored(signal: i32) -> bool {
+        linux_ignores(signal).unwrap_or_else(|| shell_survives(signal))
+    }
+
+    /// The signals that stop a server, which from now on no longer end the program.
+    #[cfg(feature = "mount")]
+    pub(crate) fn stops() -> io::Result<Signals> {
+        Signals::new([SIGINT, SIGTERM].into_iter().chain((!is_ignored(SIGHUP)).then_some(SIGHUP)))
+    }
+
     pub(super) fn watch() -> io::Result<()> {
-        // Catching a signal that the parent ignores would undo `nohup`, or a script's `&`.
-        let is_ignored = |signal| linux_ignores(signal).unwrap_or_else(|| shell_survives(signal));
         let fatal = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|&signal| !is_ignored(signal));
         let mut signals = Signals::new(fatal.chain([SIGXFSZ]))?;
         thread::Builder::new().spawn(move || {

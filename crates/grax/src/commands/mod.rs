@@ -13,6 +13,7 @@ mod info;
 mod lines;
 mod list;
 mod locate;
+mod mount;
 mod rank;
 mod remove;
 mod repack;
@@ -52,6 +53,7 @@ pub(crate) enum Cli {
     Extract(extract::Args),
     Cat(cat::Args),
     Unpack(unpack::Args),
+    Mount(mount::Args),
     Lines(lines::Args),
     Grep(grep::Args),
     Locate(locate::Args),
@@ -78,6 +80,7 @@ impl Cli {
             Self::Extract(args) => args.run(),
             Self::Cat(args) => args.run(),
             Self::Unpack(args) => args.run(),
+            Self::Mount(args) => args.run(),
             Self::Lines(args) => args.run(),
             Self::Grep(args) => args.run(),
             Self::Locate(args) => args.run(),
