@@ -19,6 +19,10 @@ mod collections;
 #[cfg(target_os = "linux")]
 mod exact;
 mod fasta;
+#[cfg(unix)]
+mod faulty;
+#[cfg(target_os = "linux")]
+mod fuse;
 mod grammars;
 #[cfg(unix)]
 mod grep;
@@ -30,16 +34,24 @@ mod inputs;
 mod lines;
 mod memory;
 #[cfg(unix)]
+mod nginx;
+#[cfg(unix)]
 mod outputs;
 mod pysam;
 mod query;
 mod rank;
+#[cfg(unix)]
+mod rclone;
 mod samples;
 mod samtools;
 mod sandbox;
+#[cfg(unix)]
+mod served;
 mod transforms;
 #[cfg(unix)]
 mod unpack;
+#[cfg(unix)]
+mod urls;
 mod usage;
 
 use std::{fs, panic};
@@ -81,6 +93,14 @@ const AREAS: &[(&str, &[Test])] = &[
     ("grep", grep::TESTS),
     #[cfg(unix)]
     ("guides", guides::TESTS),
+    #[cfg(unix)]
+    ("urls", urls::TESTS),
+    #[cfg(unix)]
+    ("nginx", nginx::TESTS),
+    #[cfg(unix)]
+    ("rclone", rclone::TESTS),
+    #[cfg(target_os = "linux")]
+    ("fuse", fuse::TESTS),
     ("usage", usage::TESTS),
 ];
 
@@ -115,7 +135,7 @@ pub(crate) fn run(args: &[&str]) -> Result<()> {
     Ok(())
 }
 
-/// Whether `area` compares Grax with another program, which is not installed.
+/// Whether `area` needs another program, which is not installed.
 fn lacks_peer(area: &str) -> bool {
     match area {
         "samtools" => !samtools::is_installed(),
@@ -123,6 +143,12 @@ fn lacks_peer(area: &str) -> bool {
         "pysam" => !pysam::is_installed(),
         #[cfg(unix)]
         "grep" => !grep::is_installed(),
+        #[cfg(unix)]
+        "nginx" => !nginx::is_installed(),
+        #[cfg(unix)]
+        "rclone" => !rclone::is_installed(),
+        #[cfg(target_os = "linux")]
+        "fuse" => !fuse::is_installed(),
         _ => false,
     }
 }
