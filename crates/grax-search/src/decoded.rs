@@ -11,7 +11,7 @@ use crate::error::{Error, Stop};
 use crate::options::Options;
 use crate::pattern::Pattern;
 use crate::report::{Report, whole_lines};
-use crate::walk::{BLOCK, Ordered};
+use crate::walk::{BLOCK, Ordered, text_block};
 
 /// Where the bytes of a block come from. A place is that of a file in the search.
 #[derive(Default)]
@@ -152,6 +152,8 @@ impl Block {
 pub(crate) struct Pipeline<'a, 'scope> {
     input: &'scope Input<'scope>,
     report: Report<'scope>,
+    /// The length of a block of the text.
+    block: u64,
     filling: Block,
     under_way: Ordered<'a, 'scope, Block>,
     spare_buffers: Vec<Vec<u8>>,
@@ -166,7 +168,8 @@ impl<'a, 'scope> Pipeline<'a, 'scope> {
     ) -> Self {
         let ((filling, spare_buffers), under_way) =
             (Default::default(), Ordered::new(scope, threads));
-        Self { input, report, filling, under_way, spare_buffers }
+        let block = text_block(input.archive.index());
+        Self { input, report, block, filling, under_way, spare_buffers }
     }
 
     /// Searches a part of the text that belongs to the file at this place in the search.
@@ -179,12 +182,12 @@ impl<'a, 'scope> Pipeline<'a, 'scope> {
     ) -> Result<(), Stop> {
         while !text.is_empty() && !self.is_done_with(file) {
             let first = text.start.wrapping_sub(self.filling.len() as u64);
-            let offset = (text.start - origin) % BLOCK;
+            let offset = (text.start - origin) % self.block;
             if offset == 0 || !matches!(self.filling.source, Source::Text(start) if start == first)
             {
                 self.begin(Source::Text(text.start))?;
             }
-            let length = (BLOCK - offset).min(text.end - text.start);
+            let length = (self.block - offset).min(text.end - text.start);
             self.filling.add_piece(length as usize);
             text.start += length;
         }

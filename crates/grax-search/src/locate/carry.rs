@@ -98,6 +98,7 @@ impl Carrier<'_> {
 
         // The distinct windows one after the other, with their borders.
         let (mut numbers, mut parts, mut borders) = (FxHashMap::default(), Vec::new(), vec![0]);
+        numbers.reserve(windows.all.len() / 4);
         let number = |(_, own): &(u64, Range<usize>)| {
             let own = &windows.parts[own.clone()];
             *numbers.entry(own).or_insert_with(|| {

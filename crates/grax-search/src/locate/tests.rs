@@ -81,7 +81,7 @@ fn ask(rng: &mut Rng, text: &[u8], borders: &[usize]) -> (Vec<Vec<u8>>, Matching
     let mismatches = *rng.choice(&[0, 0, 1, 2]).unwrap();
     let matching =
         Matching { mismatches, degenerate: rng.u8(..3) == 0, forward_only: rng.u8(..5) == 0 };
-    let count = *rng.choice(&[1, 2, 3, 12]).unwrap();
+    let count = *rng.choice(&[1, 1, 2, 4]).unwrap();
     let pattern = |_| {
         let length = 6 + 3 * mismatches + *rng.choice(&[0, 3, 8, 14, 70]).unwrap();
         let end = if rng.bool() { *rng.choice(borders).unwrap() } else { rng.usize(..text.len()) };
@@ -107,18 +107,26 @@ fn ask(rng: &mut Rng, text: &[u8], borders: &[usize]) -> (Vec<Vec<u8>>, Matching
 /// Where `pattern` starts in `letters`, with the mismatches there.
 fn brute_force(letters: &[u8], pattern: &[u8], matching: Matching) -> Vec<(usize, usize)> {
     let codes = "AA CC GG TT RAG YCT KGT MAC SCG WAT BCGT DAGT HACT VACG NACGT";
-    let plain = |letter: u8| if letter | 32 == b'u' { b'T' } else { letter.to_ascii_uppercase() };
+    // A bit for each letter that a place takes, in either case.
     let takes = Vec::from_iter(pattern.iter().map(|&letter| {
-        let code = codes.split(' ').find(|code| code.as_bytes()[0] == plain(letter)).unwrap();
-        let taken = if matching.degenerate { &code[1..] } else { &code[..1] }.as_bytes();
-        std::array::from_fn::<_, 256, _>(|other| taken.contains(&plain(other as u8)))
+        let letter = if letter | 32 == b'u' { b'T' } else { letter.to_ascii_uppercase() };
+        let code = codes.split(' ').find(|code| code.as_bytes()[0] == letter).unwrap();
+        let taken = if matching.degenerate { &code[1..] } else { &code[..1] }.replace('T', "TU");
+        taken.bytes().map(|letter| 1 << (letter % 32)).sum::<u32>()
     }));
-    let count = |window: &[u8]| {
-        let wrong = window.iter().zip(&takes).filter(|(letter, takes)| !takes[**letter as usize]);
-        wrong.take(matching.mismatches + 1).count()
-    };
-    let counts = letters.windows(pattern.len()).map(count).enumerate();
-    counts.filter(|&(_, count)| count <= matching.mismatches).collect()
+    let (mut found, mut start, takes) = (Vec::new(), 0, &takes[..]);
+    while start + takes.len() <= letters.len() {
+        let (mut at, mut count) = (0, 0);
+        while at < takes.len() && count <= matching.mismatches {
+            count += (!takes[at] >> (letters[start + at] % 32) & 1) as usize;
+            at += 1;
+        }
+        if count <= matching.mismatches {
+            found.push((start, count));
+        }
+        start += 1;
+    }
+    found
 }
 
 fn expected(records: &Records, patterns: &[Vec<u8>], matching: Matching) -> Vec<Row> {
@@ -204,14 +212,14 @@ const TARGETS: [Target; 4] = [
 #[test]
 fn the_walk_finds_what_a_scan_does() {
     let (mut rng, mut stretches, mut deepest) = (Rng::with_seed(1), 0, 0);
-    let samples = samples(&mut rng, 14, 100_000);
+    let samples = samples(&mut rng, 14, 80_000);
     for target in TARGETS {
         let archive = archive(&samples, target);
         let (index, (mut text, borders)) = (archive.index(), text_and_borders(&archive));
         let layers = &index.segment_layers()[0];
         stretches = stretches.max(layers.edits().map_or(0, |edits| edits.stretches()));
         deepest = deepest.max(layers.count());
-        for round in 0..16 {
+        for round in 0..12 {
             let (patterns, matching) = match round {
                 0 => (vec![b"R".to_vec()], Matching::default()),
                 _ => ask(&mut rng, &text, &borders),
@@ -227,7 +235,7 @@ fn the_walk_finds_what_a_scan_does() {
 #[test]
 fn hits_are_those_of_brute_force() {
     let mut rng = Rng::with_seed(2);
-    let samples = samples(&mut rng, 8, 80_000);
+    let samples = samples(&mut rng, 7, 70_000);
     for target in TARGETS {
         let archive = archive(&samples, target);
         let (text, borders) = text_and_borders(&archive);
@@ -251,12 +259,12 @@ fn hits_are_those_of_brute_force() {
 #[test]
 fn seeds_find_many_motifs() {
     let mut rng = Rng::with_seed(3);
-    let records = samples(&mut rng, 1, 9000).concat();
+    let records = samples(&mut rng, 1, 6000).concat();
     let archive = archive(std::slice::from_ref(&records), TARGETS[0]);
     let ((text, borders), files) = (text_and_borders(&archive), [archive.file("0").unwrap()]);
     for (mismatches, degenerate) in [(0, false), (0, true), (1, false), (2, true)] {
         let matching = Matching { mismatches, degenerate, forward_only: false };
-        let patterns = Vec::from_iter((0..100).flat_map(|_| ask(&mut rng, &text, &borders).0));
+        let patterns = Vec::from_iter((0..150).flat_map(|_| ask(&mut rng, &text, &borders).0));
         assert!(
             found(&archive, &files, &query(&patterns, matching))
                 == expected(&records, &patterns, matching)

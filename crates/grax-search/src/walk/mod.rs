@@ -11,11 +11,11 @@ use std::io;
 use std::ops::Range;
 
 pub(crate) use layer::{Layer, Phrase, Place, Run};
-use layered_index::Layers;
+use layered_index::{Index, Layers, Profile, Target};
 pub(crate) use ordered::Ordered;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-/// A block stays in the cache while it is searched, and is made of whole pages of a pool.
+/// A block stays in the cache while it is searched.
 pub(crate) const BLOCK: u64 = 256 << 10;
 /// A phrase takes about as long as decoding and searching this many bytes of a text.
 pub(crate) const PHRASE_COST: u64 = 128;
@@ -23,6 +23,12 @@ pub(crate) const PHRASE_COST: u64 = 128;
 pub(crate) const BYTE_COST: u64 = 2;
 const PHRASE_MEMORY: u64 = 40;
 const MAX_GATHERED: u64 = 16 << 20;
+
+/// The length of a block of the text. It is made of whole pages of a pool, which need no caching then.
+pub(crate) fn text_block(index: &Index) -> u64 {
+    let has_long_pages = matches!(index.build_options().target, Target::Profile(Profile::Small));
+    if has_long_pages { 2 * BLOCK } else { BLOCK }
+}
 
 /// Threads that end with a search. The global pool would leave a forked child waiting for ever.
 pub(crate) fn threads() -> io::Result<ThreadPool> {

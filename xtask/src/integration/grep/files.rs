@@ -154,7 +154,7 @@ pub(super) fn damage_is_named_and_may_be_passed_over(sandbox: &Sandbox) {
     for (seed, (name, size)) in (0..).zip(sizes) {
         sandbox.write(name, [b"needle\n", &noise(seed, size)[..], b"\nneedle\n"].concat());
     }
-    for (build, damaged) in [("a b c d e", "c"), ("a b c d e", "a")] {
+    for (build, damaged) in [("a b c d e", "c"), ("a b c d e", "a"), ("b d e", "e")] {
         sandbox.grax(&format!("build {build} -o x")).succeeds();
         let (mut index, text) = (sandbox.read("x"), sandbox.read(damaged));
         let stored = index.windows(8).position(|bytes| bytes == &text[text.len() / 2..][..8]);

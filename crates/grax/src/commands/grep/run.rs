@@ -13,6 +13,7 @@ use layered_index::Index;
 use super::Args;
 use crate::archive_file::ArchiveFile;
 use crate::args::Status;
+use crate::index_file::is_url;
 use crate::report::{note, warn};
 use crate::{input, output};
 
@@ -73,6 +74,7 @@ impl Run {
         let mut others = others.into_iter().map(PathBuf::from);
         loop {
             if let Some(archive) = archive.take() {
+                outcome.has_trouble |= archive.is_salvaged;
                 let (files, is_several) = self.files(&archive, &mut names, &mut outcome)?;
                 let grep = match &mut grep {
                     Some(grep) => grep,
@@ -104,7 +106,7 @@ impl Run {
     }
 
     fn open(&self) -> Result<ArchiveFile> {
-        self.args.index.open_archive()
+        self.args.index.open_archive_or_salvage(self.args.keep_going)
     }
 
     /// The files to search, and whether grep would print their names.
@@ -201,5 +203,5 @@ fn is_other_archive(word: &OsString, first: &ArchiveFile) -> bool {
         let found = Selector::new(&first.archive).select(input::bytes_of(word));
         matches!(found, Err(Error::UnknownFile(_)))
     };
-    path.is_file() && is_unknown() && is_index()
+    (is_url(path) || path.is_file() && is_index()) && is_unknown()
 }

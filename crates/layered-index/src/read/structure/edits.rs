@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use page_codec::edits::{self, Part};
+use rustc_hash::FxHashMap;
 
 use crate::container::contents::FIRST_BYTE;
 use crate::error::Error;
@@ -11,9 +12,13 @@ use crate::read::cold::Cold;
 use crate::read::edited::{Edited, reverse, source};
 use crate::read::index::Index;
 use crate::read::on_own_threads;
+use crate::read::piece::Piece;
 use crate::read::spell::map_phrases;
 use crate::read::store::Store;
 use crate::read::volume::{by_volume, read_pool};
+
+/// Copies that start in one such part of the pool are read as one.
+const NEAR: u64 = 2048;
 
 /// What all [`Edits`] of an index copy from. Reading it expands nothing.
 #[derive(Clone, Copy)]
@@ -56,23 +61,45 @@ impl Pool<'_> {
 
     /// The letters of `parts`, one after the other.
     pub fn spell(&self, parts: &[Part]) -> Result<Vec<u8>, Error> {
-        let mut out = vec![0; parts.iter().map(|part| part.length() as usize).sum()];
-        let (mut copies, mut reversed, mut place) = (Vec::new(), Vec::new(), 0);
+        let (mut numbers, mut reads) = (FxHashMap::default(), Vec::<Piece>::new());
+        let mut owners = Vec::with_capacity(parts.len());
         for &part in parts {
-            let places = place..place + part.length() as usize;
-            place = places.end;
-            match part {
-                Part::Copy { head, length } => {
-                    let mut piece = source(places.start, head, length);
-                    reversed.extend(std::mem::take(&mut piece.reversed).then_some(places));
-                    copies.push(piece);
-                }
-                other => other.spell(&mut out[places]),
+            let Part::Copy { head, length } = part else { continue };
+            let piece = source(0, head, length);
+            let number = *numbers.entry(piece.position / NEAR).or_insert_with(|| {
+                reads.push(Piece { reversed: false, ..piece });
+                reads.len() - 1
+            });
+            let read = &mut reads[number];
+            let (start, end) = (read.position.min(piece.position), read.end().max(piece.end()));
+            (read.position, read.length) = (start, (end - start) as usize);
+            owners.push(number);
+        }
+        let mut total = 0;
+        for read in &mut reads {
+            (read.place, total) = (total, total + read.length);
+        }
+        let (mut letters, mut cold) = (vec![0; total], self.cold());
+        by_volume(&self.0.volumes, reads.clone(), |volume, own| {
+            volume.fill(&mut cold, own, &mut letters)
+        })?;
+
+        let mut out = vec![0; parts.iter().map(|part| part.length() as usize).sum()];
+        let (mut rest, mut owners) = (&mut out[..], owners.into_iter());
+        for &part in parts {
+            let own = rest.split_off_mut(..part.length() as usize).expect("it has a place");
+            let Part::Copy { head, length } = part else {
+                part.spell(own);
+                continue;
+            };
+            let (piece, read) =
+                (source(0, head, length), reads[owners.next().expect("it was read")]);
+            let place = read.place + (piece.position - read.position) as usize;
+            own.copy_from_slice(&letters[place..][..own.len()]);
+            if piece.reversed {
+                reverse(own);
             }
         }
-        let mut cold = self.cold();
-        by_volume(&self.0.volumes, copies, |volume, own| volume.fill(&mut cold, own, &mut out))?;
-        reversed.into_iter().for_each(|places| reverse(&mut out[places]));
         Ok(out)
     }
 }
