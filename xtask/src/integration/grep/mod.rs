@@ -33,8 +33,10 @@ tests![
 ];
 
 pub(super) fn is_installed() -> bool {
+    let help = |program: &str| Command::new(program).arg("--help").output();
     let version = Command::new("grep").arg("--version").output();
     version.is_ok_and(|output| output.stdout.starts_with(b"grep (GNU grep)"))
+        && ["gzip", "zstd", "xz", "bzip2"].into_iter().all(|program| help(program).is_ok())
 }
 
 /// Compares the two on `args`. Grax gets `index` and `names`, and grep gets `files`.
