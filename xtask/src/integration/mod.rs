@@ -32,6 +32,7 @@ mod hard;
 mod indexes;
 mod inputs;
 mod lines;
+mod locate;
 mod memory;
 #[cfg(unix)]
 mod nginx;
@@ -45,6 +46,8 @@ mod rclone;
 mod samples;
 mod samtools;
 mod sandbox;
+#[cfg(unix)]
+mod seqkit;
 #[cfg(unix)]
 mod served;
 mod transforms;
@@ -76,6 +79,9 @@ const AREAS: &[(&str, &[Test])] = &[
     ("bedtools", bedtools::TESTS),
     ("pysam", pysam::TESTS),
     ("samtools", samtools::TESTS),
+    ("locate", locate::TESTS),
+    #[cfg(unix)]
+    ("seqkit", seqkit::TESTS),
     ("grammars", grammars::TESTS),
     ("hard", hard::TESTS),
     ("transforms", transforms::TESTS),
@@ -141,6 +147,8 @@ fn lacks_peer(area: &str) -> bool {
         "samtools" => !samtools::is_installed(),
         "bedtools" => !bedtools::is_installed(),
         "pysam" => !pysam::is_installed(),
+        #[cfg(unix)]
+        "seqkit" => !seqkit::is_installed(),
         #[cfg(unix)]
         "grep" => !grep::is_installed(),
         #[cfg(unix)]
