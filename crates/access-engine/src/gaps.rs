@@ -132,7 +132,8 @@ impl GapGrammar {
     }
 
     fn build(grammar: &Grammar, terminal: u32, with_last: bool) -> Result<Self, Error> {
-        let (mut maker, reached) = (Maker::default(), grammar.reached([]));
+        let (mut maker, reached) =
+            (Maker { builder: Builder::tight(), ..Maker::default() }, grammar.reached([]));
         let mut all: Vec<Gaps> = Vec::with_capacity(grammar.symbol_count());
         for symbol in grammar.symbols() {
             all.push(match grammar.value(symbol) {

@@ -43,6 +43,8 @@ pub(crate) struct Arena {
     weights: Vec<u64>,
     rules: Vec<Rule>,
     children: Vec<Id>,
+    /// As in [`Builder::tight`](grammar_core::Builder::tight).
+    pub(crate) is_tight: bool,
 }
 
 impl Arena {
@@ -63,8 +65,8 @@ impl Arena {
         if symbol == Id::MAX {
             return Err(Error::TooManySymbols);
         }
-        reserve(&mut self.weights, 1);
-        reserve(&mut self.rules, 1);
+        reserve(&mut self.weights, 1, self.is_tight);
+        reserve(&mut self.rules, 1, self.is_tight);
         self.weights.push(weight);
         self.rules.push(Rule { start: Rule::NO_BASE, len: 0 });
         Ok(symbol)
@@ -99,7 +101,7 @@ impl Arena {
     /// Gives `variable` a new rule of the same weight.
     pub(crate) fn define(&mut self, variable: Id, rhs: &[Id]) {
         self.rules[variable as usize] = Rule { start: self.children.len(), len: rhs.len() as u32 };
-        reserve(&mut self.children, rhs.len());
+        reserve(&mut self.children, rhs.len(), self.is_tight);
         self.children.extend_from_slice(rhs);
     }
 
@@ -118,14 +120,14 @@ impl Arena {
         let Range { start, end } = self.rules[variable as usize].range();
         let heavy = self.rules[self.children[start + place] as usize].range();
         let opened = self.children.len();
-        reserve(&mut self.children, end - start + heavy.len());
+        reserve(&mut self.children, end - start + heavy.len(), self.is_tight);
         for part in [start..start + place, heavy, start + place + 1..end] {
             self.children.extend_from_within(part);
         }
         let len = (self.children.len() - opened) as u32;
         self.rules[variable as usize] = Rule { start: opened, len };
         // A helper is mostly opened just after it is made, and then leaves nothing unused behind.
-        if end == opened {
+        if self.is_tight && end == opened {
             self.children.drain(start..end);
             self.rules[variable as usize].start = start;
         }
@@ -171,9 +173,9 @@ impl Arena {
     }
 }
 
-/// Grows an array by an eighth, since doubling would be the peak of a build.
-fn reserve<T>(items: &mut Vec<T>, more: usize) {
-    if items.capacity() - items.len() < more {
+/// Grows a full array by an eighth if it `is_tight`, and otherwise leaves it to double.
+fn reserve<T>(items: &mut Vec<T>, more: usize, is_tight: bool) {
+    if is_tight && items.capacity() - items.len() < more {
         items.reserve_exact(more + items.len() / 8 + 16);
     }
 }

@@ -18,7 +18,8 @@ pub(crate) struct Export<'a> {
 impl<'a> Export<'a> {
     pub(crate) fn new(arena: &'a Arena) -> Self {
         let symbols = vec![NONE; arena.len() as usize];
-        Self { builder: Builder::new(), arena, symbols }
+        let builder = if arena.is_tight { Builder::tight() } else { Builder::new() };
+        Self { builder, arena, symbols }
     }
 
     /// Declares an atom a terminal. Any other atom that is no power becomes an empty variable.

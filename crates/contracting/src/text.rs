@@ -36,6 +36,7 @@ const FAN_OUT: usize = 4;
 /// ```
 pub fn contract_text(grammar: impl Borrow<Grammar>) -> Result<Grammar, Error> {
     let mut cutter = Cutter::default();
+    cutter.arena.is_tight = true;
     let start = cutter.read(grammar.borrow())?;
     drop((grammar, cutter.known));
     let Cutter { mut arena, terminals, narrow, .. } = cutter;

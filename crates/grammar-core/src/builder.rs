@@ -14,6 +14,7 @@ use crate::{Error, Grammar, Rules, Run, Symbol};
 pub struct Builder {
     rules: Rules,
     by_value: FxHashMap<u32, Symbol>,
+    is_tight: bool,
 }
 
 impl Default for Builder {
@@ -35,14 +36,20 @@ impl From<Grammar> for Builder {
     /// Goes on from a grammar, whose symbols keep their numbers.
     fn from(grammar: Grammar) -> Self {
         let by_value = grammar.terminals().map(|(symbol, value)| (value, symbol)).collect();
-        Self { rules: grammar.rules, by_value }
+        Self { rules: grammar.rules, by_value, is_tight: false }
     }
 }
 
 impl Builder {
     /// A builder with no symbols.
     pub fn new() -> Self {
-        Self { rules: Rules::new(), by_value: FxHashMap::default() }
+        Self { rules: Rules::new(), by_value: FxHashMap::default(), is_tight: false }
+    }
+
+    /// As [`new`](Self::new), for a grammar that sets the peak of memory. Its arrays grow by an
+    /// eighth in place of doubling, which is slower, and end with no room to spare.
+    pub fn tight() -> Self {
+        Self { is_tight: true, ..Self::new() }
     }
 
     /// The terminal with this value. If it is new, it gets weight 1.
@@ -83,7 +90,9 @@ impl Builder {
         if start.index() >= self.symbol_count() {
             return Err(Error::Undefined);
         }
-        self.rules.shrink();
+        if self.is_tight {
+            self.rules.shrink();
+        }
         Ok(Grammar { rules: self.rules, start })
     }
 
@@ -102,9 +111,9 @@ impl Builder {
             height = height.max(self.height(symbol) + 1);
             if exponent > 1 || self.has_runs() {
                 self.rules.exponents.resize(self.rules.children.len(), 1);
-                push(&mut self.rules.exponents, exponent);
+                push(&mut self.rules.exponents, exponent, self.is_tight);
             }
-            push(&mut self.rules.children, symbol);
+            push(&mut self.rules.children, symbol, self.is_tight);
         }
         self.push_symbol(Kind::Variable { height }, length, weight)
     }
@@ -116,21 +125,20 @@ impl Builder {
         }
         let symbol = Symbol::new(rules.symbol_count() as u32);
         if rules.is_weighted() {
-            push(&mut rules.weights, weight);
+            push(&mut rules.weights, weight, self.is_tight);
         } else if weight != length {
             rules.weights = [&rules.lengths[..], &[weight]].concat();
         }
-        push(&mut rules.starts, rules.children.len());
-        push(&mut rules.lengths, length);
-        push(&mut rules.kinds, kind);
+        push(&mut rules.starts, rules.children.len(), self.is_tight);
+        push(&mut rules.lengths, length, self.is_tight);
+        push(&mut rules.kinds, kind, self.is_tight);
         Ok(symbol)
     }
 }
 
-/// Grows an array by an eighth. A transform holds two grammars, so doubling would set its peak.
 #[inline]
-fn push<T>(items: &mut Vec<T>, item: T) {
-    if items.len() == items.capacity() {
+fn push<T>(items: &mut Vec<T>, item: T, is_tight: bool) {
+    if items.len() == items.capacity() && is_tight {
         items.reserve_exact(items.len() / 8 + 16);
     }
     items.push(item);

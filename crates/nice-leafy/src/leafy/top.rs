@@ -21,7 +21,7 @@ impl Top {
     /// An empty top part over codes of `width` bits.
     pub(super) fn new(width: u32) -> Self {
         let (known_leaves, known_rules) = Default::default();
-        Self { builder: Builder::new(), leaves: Packed::new(width), known_leaves, known_rules }
+        Self { builder: Builder::tight(), leaves: Packed::new(width), known_leaves, known_rules }
     }
 
     /// The terminal of a leaf. Its value is the leaf's number.

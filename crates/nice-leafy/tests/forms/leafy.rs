@@ -42,6 +42,9 @@ proptest! {
         checked(&grammar, &leafy, b, keep);
         let symbols = grammar.to_normal_form().unwrap().grammar.symbol_count();
         prop_assert!(leafy.leaves.count() <= 3 * symbols && leafy.top.size() <= 8 * symbols);
+        // The t of `docs/paper.md`.
+        let growth = if grammar.has_runs() { 11 } else { 4 };
+        prop_assert!(keep == Keep::All || leafy.top.size() <= growth * grammar.size());
     }
 
     #[test]
