@@ -78,6 +78,7 @@ impl<R: Recipe> Fitter<R> {
     pub(crate) fn choose(&mut self, plan: Plan) -> Result<Choice, Error> {
         let chosen = match plan.goal {
             Goal::AsPlanned => self.count(plan, u64::MAX),
+            Goal::Ceiling(most) => self.under_ceiling(plan, most),
             Goal::Allowance { aim, most } => self.first_allowed(plan, aim, most),
             Goal::Balance { room } => self.balanced(plan, room),
         };
@@ -88,6 +89,18 @@ impl<R: Recipe> Fitter<R> {
             }
             Err(error) if error.is_too_large() => self.plain(usize::MAX).ok_or(error),
             Err(error) => Err(error),
+        }
+    }
+
+    fn under_ceiling(&mut self, plan: Plan, most: usize) -> Result<Option<Choice>, Error> {
+        let choice = self.count(plan, u64::MAX)?;
+        // The elements of a monoid are counted apart from the bits.
+        let bytes = |size: Size| size.index.saturating_add((size.leaves + size.forests) as u64);
+        let is_over = choice.is_some_and(|it| bytes(it.size) > most as u64);
+        if is_over && plan.scanned().tau == plan.tau {
+            self.count(plan.scanned(), u64::MAX)
+        } else {
+            Ok(choice)
         }
     }
 

@@ -14,6 +14,9 @@ pub(crate) const WORD: u32 = u64::BITS;
 #[non_exhaustive]
 pub enum Space {
     /// The paper's τ, above 1: O(gτ log n) bits, and every step down divides the weight by τ.
+    ///
+    /// Up to τ = 2, where the constant is largest, a structure that would pass 20 gτ log n bits
+    /// stores its short rules without their offsets. It takes the same steps, each a little slower.
     Tau(f64),
     /// The M of `thm:upper`, in 64-bit words, which sets τ = 64M / (g ⌈log n⌉). The least M is the
     /// first for which τ is above 1.
@@ -51,6 +54,8 @@ pub(crate) fn bits_for(x: u64) -> u32 {
     (x.max(2) - 1).ilog2() + 1
 }
 
+/// The paper's parameters should take at most this many times gτ log n bits.
+const CEILING: f64 = 20.0;
 /// A budget of M words may store this many times M.
 const ALLOWANCE: u64 = 4;
 /// Near the least budget, it aims at the first of these times that, and may store the second.
@@ -94,6 +99,8 @@ pub(crate) struct Plan {
 pub(crate) enum Goal {
     /// Never.
     AsPlanned,
+    /// If the structure takes more than this many bytes, and scanned rules need no smaller τ.
+    Ceiling(usize),
     /// While the structure takes more than `aim` bytes, or than `most` with its forests.
     Allowance { aim: usize, most: usize },
     /// While its leaves take most of it, or making them takes over `room` bytes.
@@ -126,7 +133,11 @@ impl Plan {
     /// The plan for `grammar`, whose queries count positions up to `n`.
     pub(crate) fn new(grammar: &Grammar, n: u64, space: Space) -> Result<Self, Error> {
         match space {
-            Space::Tau(tau) => Self::with_tau(grammar, tau),
+            Space::Tau(tau) => {
+                let bits = CEILING * grammar.size() as f64 * tau * (n as f64).log2();
+                let goal = Goal::Ceiling((bits / 8.0) as usize);
+                Ok(Self { goal, ..Self::with_tau(grammar, tau)? })
+            }
             Space::Budget(words) => Self::for_budget(grammar, n, words),
             Space::LongLeaves { tau, words } => {
                 let leaf_bits = Some(u64::from(words) * u64::from(WORD));
@@ -181,7 +192,7 @@ impl Plan {
             Goal::Allowance { aim, most } => {
                 Self { goal: Goal::Allowance { aim: aim / 2, most: most / 2 }, ..self }
             }
-            Goal::AsPlanned | Goal::Balance { .. } => self,
+            Goal::AsPlanned | Goal::Ceiling(_) | Goal::Balance { .. } => self,
         }
     }
 

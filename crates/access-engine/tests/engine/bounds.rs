@@ -76,11 +76,11 @@ impl Case<'_> {
         }
     }
 
-    /// Checks for at most 24 gτ log n bits.
+    /// Checks for at most 20 gτ log n bits.
     #[track_caller]
     fn assert_size(&self, structure: &impl Footprint) {
         let ratio = 8.0 * structure.size_in_bytes() as f64 / (self.g * self.tau * self.n.log2());
-        assert!(ratio <= 24.0, "{ratio} gτ log n bits for n = {}, tau = {}", self.n, self.tau);
+        assert!(ratio <= 20.0, "{ratio} gτ log n bits for n = {}, tau = {}", self.n, self.tau);
     }
 }
 
@@ -145,6 +145,26 @@ fn rank_and_select_stay_within_their_heights() {
         case.assert_steps(bound, occurrences, |r, counts| select.get_probed(r, counts));
         case.assert_size(&select);
     });
+}
+
+/// Sums that are half as wide again as a position push the paper's layout over the constant.
+#[test]
+fn a_small_tau_keeps_its_constant_with_scanned_rules() {
+    let (grammar, tau) = (&families::trie(3000, 1, 0, 1), 1.01);
+    let (n, g) = (grammar.text_length() as f64, grammar.size() as f64);
+    let case = Case { grammar, space: Space::Tau(tau), tau, n, g, b: 1.0 };
+    let build = |space| PrefixSums::new(grammar, Counting, |c| u64::from(c == A) << 12, space);
+    let [kept, unchecked] =
+        [case.space, Space::LongLeaves { tau, words: 0 }].map(|it| build(it).unwrap());
+    assert!(8.0 * unchecked.size_in_bytes() as f64 > 20.0 * g * tau * n.log2());
+    case.assert_size(&kept);
+    let ranks = Ranks::new(grammar, A);
+    for at in places(kept.weight(), 300) {
+        let steps = |sums: &PrefixSums<_>| {
+            count(|c| assert_eq!(sums.get_probed(at, c), Some(ranks.before(at) << 12))).steps
+        };
+        assert_eq!(steps(&kept), steps(&unchecked));
+    }
 }
 
 #[test]

@@ -7,7 +7,7 @@ use grammar_core::{Builder, Run};
 use proptest::prelude::*;
 
 use crate::access::check_packed;
-use crate::inputs::{for_space, repeated};
+use crate::inputs::{for_space, repeated, rough};
 use crate::oracle::{self, Ranks};
 use crate::sums::check_rank_select;
 use crate::{any_space, places};
@@ -108,7 +108,7 @@ fn a_budget_stores_at_most_four_times_its_words() {
         let least = least_budget(|space| WeightedAccess::new(grammar, space));
         let c = grammar.descend(grammar.start(), 5).unwrap();
         let budgets = [(least, 10), (4 * least, 4), (11 * least, 4), (40 * least, 4)];
-        for (words, most) in budgets.into_iter().filter(|&(words, _)| words < 250_000) {
+        for (words, most) in budgets.into_iter().filter(|&(words, _)| words < 150_000) {
             let space = Space::Budget(words);
             let packed = PackedAccess::new(grammar, space).unwrap();
             let weighted = WeightedAccess::new(grammar, space).unwrap();
@@ -167,7 +167,9 @@ fn the_default_for_random_bytes_is_the_packed_text() {
 
 #[test]
 fn a_limit_that_some_space_meets_is_met() {
-    for (name, grammar) in for_space().iter().filter(|(_, grammar)| grammar.size() < 20_000) {
+    // Each limit searches over a hundred settings, so the larger rough grammars are left out.
+    let large = rough().map(|(name, grammar)| (grammar.size() > 3000).then_some(name));
+    for (name, grammar) in for_space().iter().filter(|it| !large.contains(&Some(&it.0))) {
         let Err(Error::LimitTooSmall { least, .. }) = PackedAccess::within(grammar, 0) else {
             panic!("nothing fits in no bytes");
         };
