@@ -61,7 +61,10 @@ impl Structure {
     }
 }
 
-/// One structure on one input. `docs/reproducing.md` describes the columns.
+/// One structure on one input: a row of `results.csv`.
+///
+/// Columns that end in `_least` and `_most` are the spread of a time over its rounds. The rows of
+/// `build-cost` and `build-tau` have no queries.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Row {
@@ -74,24 +77,33 @@ pub(crate) struct Row {
     pub(crate) sigma: u64,
     pub(crate) structure: Structure,
     pub(crate) setting: String,
+    /// The engine's M, the τ that it was built with, and its most `child` queries.
     pub(crate) budget_words: Option<u64>,
     pub(crate) tau: Option<f64>,
     pub(crate) height: Option<u32>,
+    /// The size in memory, and that of a `layered-index` on disk.
     pub(crate) bytes: u64,
     pub(crate) file_bytes: Option<u64>,
     pub(crate) build_ms: f64,
     pub(crate) build_ms_least: Option<f64>,
     pub(crate) build_ms_most: Option<f64>,
+    /// The formula at the stored words, where `thm:upper` applies.
     pub(crate) formula_steps: Option<f64>,
+    /// A step is a layer in `layered-index`, and a rule in the descent.
     pub(crate) mean_steps: Option<f64>,
     pub(crate) max_steps: Option<u64>,
+    /// The 64-bit words that an access reads. The engine counts its own. The others' follow from
+    /// their layout, which for `layered-index` gives an upper bound.
     pub(crate) mean_words: Option<f64>,
+    /// The distinct cells that it probes.
     pub(crate) max_cells: Option<u64>,
     pub(crate) access_ns: Option<f64>,
     pub(crate) access_ns_least: Option<f64>,
     pub(crate) access_ns_most: Option<f64>,
+    /// For 1,024 letters.
     pub(crate) extract_ns: Option<f64>,
     pub(crate) rank_select_bytes: Option<u64>,
+    /// For a baseline, only the time of adding its counts.
     pub(crate) rank_select_build_ms: Option<f64>,
     pub(crate) rank_ns: Option<f64>,
     pub(crate) select_ns: Option<f64>,

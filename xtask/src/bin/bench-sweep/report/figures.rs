@@ -112,15 +112,11 @@ fn steps(file: &'static str, title: &'static str, inputs: &[Group]) -> Figure {
             .filter_map(|row| Some(Point { label: tau_label(row), ..point(row, row.max_steps)? }));
         let mut series = vec![
             Series::stars(
-                "default's cells",
+                "default",
                 0,
                 default.clone().filter_map(|row| point(row, row.max_cells)),
             ),
-            Series::stars(
-                "default's steps",
-                1,
-                default.filter_map(|row| point(row, row.max_steps)),
-            ),
+            Series::stars("default", 1, default.filter_map(|row| point(row, row.max_steps))),
             Series::front("most cells", 0, probes),
             Series::front("most steps", 1, steps),
         ];
