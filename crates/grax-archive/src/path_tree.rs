@@ -154,8 +154,8 @@ impl Archive {
     }
 }
 
-/// The attributes of the folders that were noted, by their relative paths.
-type Noted<'a> = HashMap<Vec<&'a [u8]>, Attributes>;
+/// The attributes of the folders that were noted, by the chained hash of their relative paths.
+type Noted = HashMap<u64, Attributes>;
 
 impl PathTree {
     /// The number of the folder under which all goes.
@@ -170,9 +170,9 @@ impl PathTree {
         links: &[Link],
         strip: usize,
     ) -> Result<Self, Error> {
-        let noted = tree.folders.iter().map(|f| (relative_parts(&f.name).0, f.attributes()));
-        let noted = Noted::from_iter(noted);
-        let attributes = folder_attributes(&noted, &[]);
+        let key = |name| relative_parts(name).0.iter().fold(0, chained);
+        let noted = Noted::from_iter(tree.folders.iter().map(|f| (key(&f.name), f.attributes())));
+        let attributes = folder_attributes(&noted, &[])[0];
         let mut paths = Self::default();
         paths.slots.push(Slot { is_folder: true, attributes, ..Slot::default() });
         for file in files {
@@ -281,13 +281,14 @@ impl PathTree {
         {
             self.faults.push(PathFault::BadName(target.clone()));
         } else if parts.len() > strip || strip == 0 {
-            let mut node = Self::ROOT;
+            let (mut node, mut folders) = (Self::ROOT, None);
             for depth in strip + 1..=parts.len() {
                 node = self.child_or_new(node, parts[depth - 1]);
                 let slot = &mut self.slots[node];
                 if !slot.is_folder && (is_folder || depth < parts.len()) {
                     (slot.is_folder, slot.shown) = (true, number);
-                    slot.attributes = folder_attributes(noted, &parts[..depth]);
+                    slot.attributes =
+                        folders.get_or_insert_with(|| folder_attributes(noted, &parts))[depth];
                 }
             }
             earlier = self.slots[node].last.replace(number);
@@ -368,11 +369,19 @@ fn hash(parent: usize, name: &[u8]) -> u64 {
     xxh3_64_with_seed(name, parent as u64)
 }
 
-/// A folder that was not noted has the mode of the nearest one above it that was.
-fn folder_attributes(noted: &Noted, parts: &[&[u8]]) -> Attributes {
-    let mut above = (0..=parts.len()).rev().filter_map(|depth| noted.get(&parts[..depth]));
-    let mode = above.find_map(|attributes| attributes.mode);
-    Attributes { mode, ..noted.get(parts).copied().unwrap_or_default() }
+fn chained(above: u64, name: &&[u8]) -> u64 {
+    xxh3_64_with_seed(name, above)
+}
+
+/// Those of the root and of each folder down a path. One that was not noted has the mode above it.
+fn folder_attributes(noted: &Noted, parts: &[&[u8]]) -> Vec<Attributes> {
+    let (mut key, mut all) = (0, vec![noted.get(&0).copied().unwrap_or_default()]);
+    for (above, part) in parts.iter().enumerate() {
+        key = chained(key, part);
+        let own = noted.get(&key).copied().unwrap_or_default();
+        all.push(Attributes { mode: own.mode.or(all[above].mode), ..own });
+    }
+    all
 }
 
 /// A file without an origin was decompressed if its name says it is compressed, but its bytes do not.

@@ -112,7 +112,11 @@ impl Options {
     /// Takes on the settings of `earlier`, where these are at their defaults.
     pub(crate) fn inherit(&mut self, earlier: Self) {
         self.keep_links |= earlier.keep_links;
-        self.exclude.extend(earlier.exclude);
+        for glob in earlier.exclude {
+            if !self.exclude.contains(&glob) {
+                self.exclude.push(glob);
+            }
+        }
         if self.format == InputFormat::Auto {
             self.format = earlier.format;
         }

@@ -294,8 +294,16 @@ impl Order {
         for link in earlier.iter().flat_map(|kept| &kept.links).chain(new_links) {
             builder.put_link(link.clone()).map_err(|cause| refuse(&link.name, cause))?;
         }
-        let settings =
-            earlier.first().map_or(self.options.settings(), |k| k.tree.settings().into());
+        let mut settings = self.options.settings();
+        if let Some(first) = earlier.first() {
+            let mut built = Options::of_settings(first.tree.settings());
+            // The result is that of one build with these ways to walk. A format is not taken on, as
+            // it is often meant for one pipe.
+            if matches!(self.change, Change::Add) && !self.options.update {
+                built.inherit(Options { format: built.format, ..self.options.clone() });
+            }
+            settings = built.settings();
+        }
         builder.set_settings(settings).map_err(Error::of_archive(&self.output))
     }
 }

@@ -27,7 +27,7 @@ fn adds_give_the_file_of_one_build(sandbox: &Sandbox) {
     sandbox.write("list", "d");
     let walk = "--exclude *.tmp --sort natural";
     for options in ["", "--profile small", "--flat", "--layers 2", "--rank AC"] {
-        sandbox.grax(&format!("build text -o x {options} {walk}")).succeeds();
+        sandbox.grax(&format!("build text -o x {options}")).succeeds();
         sandbox
             .grax(&format!("add x --files-from list {walk}"))
             .fails(0, &["20 bytes in"])

@@ -9,6 +9,8 @@ tests![
     refused_memory_is_named_and_leaves_nothing,
     every_reading_command_takes_a_limit,
     every_reading_command_reports_a_damaged_page,
+    damage_to_the_tables_of_a_large_file_is_found_at_once,
+    a_build_keeps_within_the_limit,
 ];
 
 /// Bytes without repeats.
@@ -93,5 +95,48 @@ fn every_reading_command_reports_a_damaged_page(sandbox: &Sandbox) {
         if !command.starts_with("verify") {
             sandbox.grax(&format!("{command} --no-verify")).fails(1, &["x: ", "damaged"]);
         }
+    }
+}
+
+fn damage_to_the_tables_of_a_large_file_is_found_at_once(sandbox: &Sandbox) {
+    sandbox.write("a", noise(2, 2_500_000));
+    sandbox.write("b.fa", ">b one\nAC\n");
+    sandbox.grax("build a b.fa -o whole").succeeds();
+    let whole = sandbox.read("whole");
+    let word = |at: usize| u64::from_le_bytes(whole[at..at + 8].try_into().unwrap()) as usize;
+    let rows = (1..=word(16) >> 32).map(|row| 64 * row);
+    let tables = Vec::from_iter(rows.filter(|&row| word(row) as u32 >= 256));
+    assert!(whole.len() > 2 << 20 && tables.len() == 5);
+    for row in tables {
+        let mut index = whole.clone();
+        index[word(row + 16) + word(row + 24) / 2] ^= 1;
+        sandbox.write("x", index);
+        for command in ["list x", "cat x b", "verify x", "unpack x -C out --keep-going", "add x a"]
+        {
+            sandbox.grax(command).fails(1, &["x: ", "damaged"]).printed("");
+        }
+    }
+}
+
+fn a_build_keeps_within_the_limit(_sandbox: &Sandbox) {
+    #[cfg(target_os = "linux")]
+    {
+        use std::io::Read;
+
+        // The archive goes into the pipe last, and the command waits there while it is looked at.
+        let peak_kib = |command: &str| {
+            let mut child = _sandbox.spawn(&format!("{command} -o - --threads 2"));
+            child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+            let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+            assert!(child.wait_with_output().unwrap().status.success());
+            let peak = status.split_once("VmHWM:").unwrap().1.split_whitespace().next();
+            peak.unwrap().parse::<u64>().unwrap()
+        };
+        _sandbox.write("a", noise(3, 20_000_000));
+        _sandbox.write("b", noise(3, 200_000));
+        // The program's own pages are far more in a debug build, so those of a tiny input are let off.
+        let [tiny, limited, free] =
+            ["build b --memory 32M", "build a --memory 32M", "build a"].map(peak_kib);
+        assert!((limited..free).contains(&(tiny + (32 << 10))), "{tiny}, {limited}, {free}");
     }
 }
