@@ -1,11 +1,13 @@
 //! The bytes of files, with blocks made ahead of a reader that goes straight on.
 //!
-//! The kernel asks for too little at a time to keep several cores busy. So a thread that has
-//! answered such a reader goes on to make a block that it will want soon.
+//! The kernel asks for too little at a time to keep several cores busy, so other threads make the
+//! blocks that such a reader will want soon.
 
+use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU64, AtomicUsize};
-use std::sync::{Arc, OnceLock};
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
+use std::thread;
 
 use grax_archive::{Archive, Error, FileReader, InputFile};
 
@@ -14,36 +16,77 @@ use crate::recent::Recent;
 const BLOCK: u64 = 512 << 10;
 /// A reader goes straight on once it has read this much in a row.
 const STRAIGHT: u64 = 256 << 10;
+const MAKER_NICENESS: i32 = 5;
 /// After this many bytes, the part of the archive that was read is handed back to the system.
 const RELEASE_EVERY: u64 = 16 << 20;
 
 pub(crate) struct Content {
     archive: Arc<Archive>,
     readers: Recent<u64, Reader>,
-    /// By file and number. One that could not be made is empty.
-    blocks: Recent<(u64, u64), OnceLock<Vec<u8>>>,
-    /// How many blocks are made ahead of one reader, and how many more threads may do so now.
+    /// By file and number.
+    blocks: Recent<(u64, u64), Block>,
+    /// How many blocks are made ahead of one reader, and the way to the threads that make them.
     depth: u64,
-    idle: AtomicUsize,
-    bytes: AtomicU64,
+    orders: Sender<Weak<Block>>,
+    served: AtomicU64,
 }
 
 struct Reader {
     file: FileReader<Arc<Archive>>,
+    size: u64,
     /// Where its reads in a row began, and where the last ended.
     start: AtomicU64,
     end: AtomicU64,
 }
 
+struct Block {
+    reader: Arc<Reader>,
+    start: u64,
+    bytes: OnceLock<Vec<u8>>,
+}
+
+impl Reader {
+    fn read(&self, offset: u64, length: u64) -> Result<Vec<u8>, Error> {
+        let mut bytes = vec![0; length.min(self.size - offset) as usize];
+        self.file.read_exact_at(offset, &mut bytes).map(|()| bytes)
+    }
+}
+
+impl Block {
+    /// Whoever asks first makes them. There are none if that fails.
+    fn bytes(&self) -> &[u8] {
+        self.bytes.get_or_init(|| self.reader.read(self.start, BLOCK).unwrap_or_default())
+    }
+}
+
+/// Makes the blocks that are still wanted, until no more can be ordered.
+fn make_blocks(orders: &Mutex<Receiver<Weak<Block>>>) {
+    // Answers go one after the other, and must not wait for a core. Linux lowers only this thread.
+    #[cfg(target_os = "linux")]
+    rustix::process::nice(MAKER_NICENESS).ok();
+    let next = || orders.lock().unwrap_or_else(PoisonError::into_inner).recv();
+    while let Ok(order) = next() {
+        if let Some(block) = order.upgrade() {
+            block.bytes();
+        }
+    }
+}
+
 impl Content {
-    /// The blocks take up to `memory`, and up to `cores` threads make them.
-    pub(crate) fn new(archive: Arc<Archive>, memory: u64, cores: usize) -> Self {
+    /// The blocks take up to `memory`, and up to so many `threads` make them.
+    pub(crate) fn new(archive: Arc<Archive>, memory: u64, threads: usize) -> Self {
         let (readers, blocks) = (Recent::new(64), Recent::new((memory / BLOCK) as usize));
-        let depth = (memory / BLOCK / 4).min(2 * cores as u64);
-        Self { archive, readers, blocks, depth, idle: cores.into(), bytes: 0.into() }
+        let (orders, inbox) = mpsc::channel();
+        let (depth, inbox) =
+            ((memory / BLOCK / 4).min(8 * threads as u64), Arc::new(Mutex::new(inbox)));
+        for inbox in vec![inbox; threads.min(depth as usize)] {
+            // If the system refuses a thread, readers make their own blocks.
+            thread::Builder::new().spawn(move || make_blocks(&inbox)).ok();
+        }
+        Self { archive, readers, blocks, depth, orders, served: 0.into() }
     }
 
-    /// Hands `answer` up to `size` bytes from `offset` on, and then reads ahead.
+    /// Hands `answer` up to `size` bytes from `offset` on.
     pub(crate) fn read(
         &self,
         file: &InputFile,
@@ -54,6 +97,7 @@ impl Content {
         let (offset, end) = (offset.min(file.size), offset.saturating_add(size).min(file.size));
         let reader = self.readers.get_or_insert(file.number(), || Reader {
             file: FileReader::new(self.archive.clone(), file),
+            size: file.size,
             start: 0.into(),
             end: 0.into(),
         });
@@ -61,56 +105,42 @@ impl Content {
         if reader.end.swap(end, Relaxed).abs_diff(offset) > BLOCK {
             reader.start.store(offset, Relaxed);
         }
-        let made = |number| self.blocks.get_or((file.number(), number), || None);
-        let make = |number: u64| {
-            let length = BLOCK.min(file.size - number * BLOCK);
-            self.bytes(&reader, number * BLOCK, length).unwrap_or_default()
-        };
         let numbers = offset / BLOCK..end.div_ceil(BLOCK);
-        let blocks: Option<Vec<_>> = numbers.clone().map(made).collect();
-        let parts = blocks.iter().flatten().zip(numbers.clone()).map(|(block, number)| {
-            let (bytes, start) = (block.get_or_init(|| make(number)), number * BLOCK);
-            bytes.get(offset.saturating_sub(start) as usize..BLOCK.min(end - start) as usize)
+        let find = |number| self.blocks.get_or((file.number(), number), || None);
+        let blocks: Option<Vec<_>> = numbers.clone().map(find).collect();
+        if offset.saturating_sub(reader.start.load(Relaxed)) >= STRAIGHT {
+            self.order_ahead(file, &reader, numbers.end);
+            self.blocks.remove((file.number(), numbers.start.wrapping_sub(2)));
+        }
+        let parts = blocks.iter().flatten().map(|block| {
+            let within = |place: u64| place.saturating_sub(block.start).min(BLOCK) as usize;
+            block.bytes().get(within(offset)..within(end))
         });
         match parts.collect::<Option<Vec<_>>>().as_deref() {
             Some([only]) => answer(Ok(only)),
             Some(parts @ [_, ..]) => answer(Ok(&parts.concat())),
             // Damage near a read must not fail it, so it takes just its own bytes.
-            _ => match self.bytes(&reader, offset, end - offset) {
+            _ => match reader.read(offset, size) {
                 Ok(bytes) => answer(Ok(&bytes)),
-                Err(error) => return answer(Err(error)),
+                Err(error) => answer(Err(error)),
             },
         }
-        drop(blocks);
-        if let Some(passed) = numbers.start.checked_sub(2) {
-            self.blocks.remove((file.number(), passed));
-        }
-
-        let is_straight = offset.saturating_sub(reader.start.load(Relaxed)) >= STRAIGHT;
-        if is_straight
-            && self.idle.fetch_update(Relaxed, Relaxed, |idle| idle.checked_sub(1)).is_ok()
-        {
-            for number in numbers.end..(numbers.end + self.depth).min(file.size.div_ceil(BLOCK)) {
-                let mut is_new = false;
-                let block = self.blocks.get_or_insert((file.number(), number), || {
-                    is_new = true;
-                    OnceLock::new()
-                });
-                if is_new {
-                    block.get_or_init(|| make(number));
-                    break;
-                }
-            }
-            self.idle.fetch_add(1, Relaxed);
+        if self.served.fetch_add(size, Relaxed) % RELEASE_EVERY + size >= RELEASE_EVERY {
+            self.archive.index().release_pages();
         }
     }
 
-    fn bytes(&self, reader: &Reader, offset: u64, length: u64) -> Result<Vec<u8>, Error> {
-        if self.bytes.fetch_add(length, Relaxed) % RELEASE_EVERY + length >= RELEASE_EVERY {
-            self.archive.index().release_pages();
+    fn order_ahead(&self, file: &InputFile, reader: &Arc<Reader>, first: u64) {
+        for number in first..(first + self.depth).min(file.size.div_ceil(BLOCK)) {
+            let mut is_new = false;
+            let block = self.blocks.get_or_insert((file.number(), number), || {
+                is_new = true;
+                Block { reader: reader.clone(), start: number * BLOCK, bytes: OnceLock::new() }
+            });
+            if is_new {
+                self.orders.send(Arc::downgrade(&block)).ok();
+            }
         }
-        let mut bytes = vec![0; length as usize];
-        reader.file.read_exact_at(offset, &mut bytes).map(|()| bytes)
     }
 }
 

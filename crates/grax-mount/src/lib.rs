@@ -30,9 +30,8 @@ use crate::content::Content;
 use crate::filesystem::Files;
 use crate::view::View;
 
-/// The threads that answer while others read ahead, or wait for a server.
-const SPARE_THREADS: usize = 4;
-const SPARE_FAR_THREADS: usize = 16;
+/// From afar, threads mostly wait, so there are this many more than cores.
+const WAITING_THREADS: usize = 12;
 
 /// Why an archive cannot be mounted.
 #[derive(Debug, thiserror::Error)]
@@ -79,7 +78,9 @@ impl Mount {
         let ahead = (limit / 8).min(32 << 20);
         let archive = Arc::new(Archive::new(index.clone().with_memory_limit(limit - ahead))?);
         let faults = archive.paths()?.faults().to_vec();
-        let content = Content::new(archive.clone(), ahead, cores);
+        let threads = cores.max(3) + if index.is_far() { WAITING_THREADS } else { 0 };
+        let content =
+            Content::new(archive.clone(), ahead, if index.is_far() { threads } else { cores });
         let files = Files::new(View::new(archive)?, content, Box::new(report));
 
         let mut config = Config::default();
@@ -89,9 +90,7 @@ impl Mount {
             MountOption::FSName("grax".into()),
             MountOption::Subtype("grax".into()),
         ];
-        let spare = if index.is_far() { SPARE_FAR_THREADS } else { SPARE_THREADS };
-        config.n_threads =
-            cfg!(any(target_os = "linux", target_os = "macos")).then_some(cores + spare);
+        config.n_threads = cfg!(any(target_os = "linux", target_os = "macos")).then_some(threads);
         Ok(Self { session: Session::new(files, folder, &config).map_err(Error::Fuse)?, faults })
     }
 
