@@ -12,7 +12,7 @@ use crate::fault::Fault;
 use crate::{url, variable};
 
 /// The most requests that are under way at once.
-pub(crate) const CONNECTIONS: usize = 32;
+pub(crate) const CONNECTIONS: usize = 64;
 const TIMEOUT: Duration = Duration::from_secs(10);
 
 pub(crate) struct Client {

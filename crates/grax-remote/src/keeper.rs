@@ -23,6 +23,7 @@ const LONGEST_RUN: u64 = 1 << 20;
 const BLOCK: u64 = 4 << 10;
 const CHUNK: u64 = 64 * BLOCK;
 const DENSE: u64 = 8;
+const WIDE: usize = 8;
 const MOST_AHEAD: u64 = 32 << 20;
 /// Nothing is read ahead in the round trips that one query takes.
 const FIRST_TRIPS: u64 = 5;
@@ -51,6 +52,10 @@ struct Run {
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn bytes(ranges: &[Range<u64>]) -> u64 {
+    ranges.iter().map(|range| range.end - range.start).sum()
 }
 
 fn merge(ranges: &mut Vec<Range<u64>>, gap: u64) {
@@ -114,19 +119,20 @@ impl Runs {
         }
         merge(&mut wanted, NEAR);
         self.trips += 1;
+        // A wide batch makes good use of its trip, and may at most double.
+        let ahead = if wanted.len() > WIDE { ahead.min(bytes(&wanted)) } else { ahead };
         let (mut windows, mut added) = (Vec::<Range<u64>>::new(), 0);
         for place in wanted.iter().map(|range| range.start).filter(|_| self.trips > FIRST_TRIPS) {
             if added < ahead
                 && windows.last().is_none_or(|last| last.end <= place)
                 && let Some(window) = self.window(place, ahead, size)
             {
-                let gaps = self.gaps(std::slice::from_ref(&window));
-                added += gaps.iter().map(|gap| gap.end - gap.start).sum::<u64>();
+                added += bytes(&self.gaps(std::slice::from_ref(&window)));
                 windows.push(window);
             }
         }
         wanted.extend(windows);
-        let gap = if wanted.len() > CONNECTIONS { FAR } else { NEAR };
+        let gap = if wanted.len() > 2 * CONNECTIONS { FAR } else { NEAR };
         merge(&mut wanted, gap);
         let parts = self.gaps(&wanted).into_iter().flat_map(|gap| {
             let starts = gap.clone().step_by(LONGEST_RUN as usize);

@@ -6,7 +6,7 @@
 //! # Ok::<(), layered_index::Error>(())
 //! ```
 //!
-//! Calls block, and the ranges of a step go out together on up to 32 connections. No thread
+//! Calls block, and the ranges of a step go out together on up to 64 connections. No thread
 //! outlives a call, so an index also works in a forked process.
 //!
 //! The environment gives the settings: the proxy variables, `SSL_CERT_FILE` and `SSL_CERT_DIR`, the

@@ -31,12 +31,16 @@ impl Afar {
         Self { source, books: rows.iter().filter(|row| kind::is_book(row.kind)).copied().collect() }
     }
 
-    /// The guides of all books if they are small, or else of those with the same owner as `book`.
+    /// The guides of the books with the same owner as `book`, and all others if they are small.
+    ///
+    /// The pool's case is left out of those, as its guide can come beside a step for the letters.
     pub(crate) fn guides(&self, book: Option<&Row>) -> impl Iterator<Item = Range<u64>> {
         let are_small = self.books.iter().map(Row::first_fetch).sum::<u64>() <= ALL_GUIDES;
         let owner = |row: &Row| (kind::is_of_volume(row.kind), row.owner);
         let wanted = book.map(owner);
-        let books = self.books.iter().filter(move |row| are_small || Some(owner(row)) == wanted);
+        let books = self.books.iter().filter(move |row| {
+            (are_small && row.kind != kind::POOL_CASE) || Some(owner(row)) == wanted
+        });
         books.map(|row| row.offset..row.offset + row.first_fetch())
     }
 }
