@@ -8,6 +8,8 @@ mod demo;
 mod history;
 mod integration;
 mod kernels;
+mod licenses;
+mod wheel;
 
 use std::env;
 use std::process::ExitCode;
@@ -20,7 +22,9 @@ Commands:
   bench-sweep [--quick] [OPTION...]    Measure and plot time against space; see its --help
   demo [MEGABYTES]                     Index a generated text, check it, and time its queries
   integration [--grax PATH] [NAME...]  Test grax end to end; NAMEs pick tests by substring
-  kernels [NAME...]                    Test the vector kernels that this CPU lacks; NAMEs must run";
+  kernels [NAME...]                    Test the vector kernels that this CPU lacks; NAMEs must run
+  licenses [--check]                   Gather the licences of the dependencies
+  wheel [CPU...]                       Make manylinux2014 wheels for x86_64 and aarch64";
 
 fn main() -> ExitCode {
     let args: Vec<String> = env::args().skip(1).collect();
@@ -35,6 +39,8 @@ fn main() -> ExitCode {
         ["demo", ref rest @ ..] => demo::run(rest),
         ["integration", ref rest @ ..] => integration::run(rest),
         ["kernels", ref rest @ ..] => kernels::run(rest),
+        ["licenses", ref rest @ ..] => licenses::run(rest),
+        ["wheel", ref rest @ ..] => wheel::run(rest),
         _ => {
             eprintln!("{USAGE}");
             return ExitCode::from(2);

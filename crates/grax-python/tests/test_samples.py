@@ -72,7 +72,10 @@ def test_names_may_be_integers(collection):
 
 @pytest.mark.parametrize("length", [1, 5, 20, 400_000])
 def test_windows_are_padded_on_both_strands(archive, sequences, length):
-    bases, starts = sequences["tiny"], [*range(-22, 17, 1 if length < 99 else 13), -(2**63), 2**63 - 1]
+    bases, starts = (
+        sequences["tiny"],
+        [*range(-22, 17, 1 if length < 99 else 13), -(2**63), 2**63 - 1],
+    )
     for strand in "+-":
         rows = archive.fetch_many("tiny", starts, length, strand, pad="R")
         for start, row in zip(starts, rows):
@@ -107,7 +110,9 @@ def test_hits_name_their_records(collection):
     ]
     assert list(pd.DataFrame(hits).strand) == ["+", "-"]
     assert [hit.name for hit in collection.sample("S2").locate(["GATTACA"])] == ["1"]
-    assert [hit.bases for hit in collection.locate(pair=("ACG", "GTT"), files="S1")] == ["ACGTTGCAac"]
+    assert [hit.bases for hit in collection.locate(pair=("ACG", "GTT"), files="S1")] == [
+        "ACGTTGCAac"
+    ]
     for bad in {"patterns": ""}, {"patterns": "AC", "mismatches": 2}, {"pair": "AC"}, {}:
         with pytest.raises(ValueError):
             collection.locate(**bad)
