@@ -58,9 +58,11 @@ fn notices() -> Result<String> {
         texts.extend(texts.is_empty().then(|| format!("Licensed under {license}.")));
         for text in texts {
             let is_notice = |line: &&str| line.trim_start().starts_with("Copyright");
-            let (notices, terms): (Vec<_>, Vec<_>) = text.lines().map(str::trim_end).partition(is_notice);
+            let (notices, terms): (Vec<_>, Vec<_>) =
+                text.lines().map(str::trim_end).partition(is_notice);
             let key = terms.concat().replace(|c: char| !c.is_alphanumeric(), "");
-            let group = groups.entry(key).or_insert((terms.join("\n").trim().into(), BTreeSet::new()));
+            let group =
+                groups.entry(key).or_insert((terms.join("\n").trim().into(), BTreeSet::new()));
             group.1.insert([&[name][..], &notices].concat().join("\n  "));
         }
     }
@@ -73,19 +75,25 @@ fn notices() -> Result<String> {
 
 /// The licences in `folder`, and in those up to `depth` below it.
 fn license_files(folder: &Path, is_choice: bool, depth: u32) -> Result<Vec<PathBuf>> {
-    let mut paths = Vec::from_iter(fs::read_dir(folder)?.filter_map(|entry| Some(entry.ok()?.path())));
+    let mut paths =
+        Vec::from_iter(fs::read_dir(folder)?.filter_map(|entry| Some(entry.ok()?.path())));
     paths.sort();
-    let name = |path: &PathBuf| path.file_name().unwrap_or_default().to_string_lossy().to_uppercase();
+    let name =
+        |path: &PathBuf| path.file_name().unwrap_or_default().to_string_lossy().to_uppercase();
     let is_license = |path: &&PathBuf| {
         let (name, starts) = (name(path), ["LICENSE", "LICENCE", "COPYING", "NOTICE"]);
-        path.is_file() && starts.iter().any(|start| name.starts_with(start)) && !name.ends_with(".RS")
+        path.is_file()
+            && starts.iter().any(|start| name.starts_with(start))
+            && !name.ends_with(".RS")
     };
     let mut found = Vec::from_iter(paths.iter().filter(is_license).cloned());
     if is_choice && found.iter().any(|path| name(path).contains("MIT")) {
         found.retain(|path| name(path).contains("MIT"));
     }
     // Zstandard offers the GPL as a choice, and xz has it only for scripts that are not linked.
-    found.retain(|path| !fs::read_to_string(path).is_ok_and(|text| text.trim_start().starts_with("GNU ")));
+    found.retain(|path| {
+        !fs::read_to_string(path).is_ok_and(|text| text.trim_start().starts_with("GNU "))
+    });
     for inner in paths.iter().filter(|path| depth > 0 && path.is_dir() && name(path) != "TESTS") {
         found.extend(license_files(inner, is_choice, depth - 1)?);
     }

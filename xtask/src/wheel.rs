@@ -22,7 +22,14 @@ pub(crate) fn run(cpus: &[&str]) -> Result<()> {
         let target = format!("{cpu}-unknown-linux-gnu");
         succeed(Command::new("rustup").args(["target", "add", &target]))?;
         let mut maturin = Command::new(programs.join("maturin"));
-        maturin.args(["build", "--release", "--locked", "--zig", "--compatibility", "manylinux2014"]);
+        maturin.args([
+            "build",
+            "--release",
+            "--locked",
+            "--zig",
+            "--compatibility",
+            "manylinux2014",
+        ]);
         maturin.args(["--target", &target, "--out"]).arg(&wheels).current_dir(root());
         succeed(maturin.env("CARGO_ZIGBUILD_PYTHON_PATH", programs.join("python")))?;
         audit(&programs, &wheels, cpu)?;
@@ -32,8 +39,10 @@ pub(crate) fn run(cpus: &[&str]) -> Result<()> {
 
 /// Has `auditwheel` confirm the tag, from the symbols that the wheel needs.
 fn audit(programs: &Path, wheels: &Path, cpu: &str) -> Result<()> {
-    let (start, tag) = (concat!("grax-", env!("CARGO_PKG_VERSION")), format!("manylinux_2_17_{cpu}"));
-    let names = fs::read_dir(wheels)?.filter_map(|entry| entry.ok()?.file_name().into_string().ok());
+    let (start, tag) =
+        (concat!("grax-", env!("CARGO_PKG_VERSION")), format!("manylinux_2_17_{cpu}"));
+    let names =
+        fs::read_dir(wheels)?.filter_map(|entry| entry.ok()?.file_name().into_string().ok());
     let name = { names }.find(|name| name.starts_with(start) && name.contains(&tag));
     let wheel = wheels.join(name.with_context(|| format!("maturin made no {tag} wheel"))?);
     let output = Command::new(programs.join("auditwheel")).arg("show").arg(&wheel).output()?;
