@@ -1,6 +1,5 @@
 //! `cargo xtask kernels`: tests the vector kernels that this CPU lacks, on an emulator.
 
-use std::env;
 use std::process::Command;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -103,7 +102,7 @@ impl Emulator {
         match self {
             Self::Qemu => {
                 let variable = format!("CARGO_TARGET_{}", ARM.to_uppercase().replace('-', "_"));
-                command = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
+                command = crate::command::cargo();
                 command
                     .args(["test", "--locked", "--target", ARM, "--tests"])
                     .args(["--package", "succinct-child", "--package", "layered-index"])

@@ -68,7 +68,7 @@ pub(crate) fn shorten(symbols: &mut Vec<u32>, alphabet: usize) -> Vec<[u32; 2]> 
 /// One occurrence in 2 to this power is in the sample.
 #[inline]
 fn thinning(rank: u32) -> u32 {
-    ((rank >> TIE_BITS) / SAMPLE | 1).ilog2()
+    ((rank >> TIE_BITS) / SAMPLE).max(1).ilog2()
 }
 
 /// Takes a life from a pair for each sampled occurrence in which a neighbour ranks as high.

@@ -13,8 +13,8 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
     let text = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [b'\t'..=b'~', 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes)?,
         [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, b'\t'..=b'~', ..] => utf32(bytes, u32::from_be_bytes)?,
-        [0xff, 0xfe, ..] | [b'\t'..=b'~', 0, ..] => utf16(bytes, u16::from_le_bytes)?,
-        [0xfe, 0xff, ..] | [0, b'\t'..=b'~', ..] => utf16(bytes, u16::from_be_bytes)?,
+        [0xff, 0xfe, ..] | [b'\t'..=b'~', 0, ..] => utf16(bytes, encoding_rs::UTF_16LE)?,
+        [0xfe, 0xff, ..] | [0, b'\t'..=b'~', ..] => utf16(bytes, encoding_rs::UTF_16BE)?,
         // Decoding could triple the size of a binary file, so stop at the zero that gives it away.
         _ => String::from_utf8_lossy(bytes.split_inclusive(|&b| b == 0).next().unwrap_or(bytes)),
     };
@@ -26,9 +26,11 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, Error> {
     Ok(text)
 }
 
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<Cow<'static, str>, Error> {
-    let chars = char::decode_utf16(units(bytes)?.iter().copied().map(unit));
-    Ok(chars.map(|c| c.unwrap_or(REPLACEMENT_CHARACTER)).collect())
+fn utf16<'a>(
+    bytes: &'a [u8],
+    encoding: &'static encoding_rs::Encoding,
+) -> Result<Cow<'a, str>, Error> {
+    Ok(encoding.decode_without_bom_handling(units::<2>(bytes)?.as_flattened()).0)
 }
 
 fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Result<Cow<'static, str>, Error> {

@@ -16,6 +16,7 @@ pub enum Error {
     #[error(transparent)]
     Index(layered_index::Error),
     /// The text cannot be compressed.
+    #[cfg(feature = "build")]
     #[error(transparent)]
     Compress(#[from] grammar_compress::Error),
     /// The archive's sections are not what was written. The text names the fault.
@@ -107,6 +108,49 @@ pub enum Error {
         /// The length of the record.
         length: u64,
     },
+    /// The error of a build, a search or unpacking, so that a caller needs only this type.
+    #[error("{message}")]
+    #[non_exhaustive]
+    Other {
+        /// What [`Error::kind`] gives.
+        kind: ErrorKind,
+        /// The file's name, the cause and any remedy.
+        message: String,
+        /// What [`Error::io_error`] gives.
+        io: Option<io::Error>,
+    },
+}
+
+/// The kinds of [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// There is nothing at a path or a URL.
+    NotFound,
+    /// Something is where an output must go.
+    AlreadyExists,
+    /// The system or a server refused or failed in another way; see [`Error::io_error`].
+    Io,
+    /// The bytes are no archive, or one of a later release.
+    NotAnArchive,
+    /// The archive is not what was written, or is cut short.
+    Damaged,
+    /// No record or input file has a name.
+    UnknownName,
+    /// Several have it.
+    AmbiguousName,
+    /// A position or a line lies past the end.
+    OutOfRange,
+    /// A region, a pattern or an option is wrong, whatever the archive holds.
+    InvalidArgument,
+    /// An input cannot be read as what it should be.
+    InvalidInput,
+    /// There is not enough memory.
+    OutOfMemory,
+    /// The caller asked to stop.
+    Cancelled,
+    /// Anything else. Later releases may give some of these a kind.
+    Other,
 }
 
 /// Why an input is not FASTA.

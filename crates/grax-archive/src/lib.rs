@@ -30,70 +30,46 @@
 //! An archive cannot be changed, but [`Builder::extending`] makes a longer one. It has at most [`MAX_RECORDS`] records, with names of at most
 //! [`MAX_NAME_BYTES`] bytes, and a FASTA file's first header must start within 16 MiB. Records,
 //! lines and descriptions may have any length. Inputs are taken as they are;
-//! `grax-input` walks folders and decompresses.
+//! `grax-input` walks folders and decompresses. Writing is the default feature `build`.
 #![forbid(unsafe_code)]
+// Each section's writer stands beside its reader.
+#![cfg_attr(not(feature = "build"), allow(dead_code))]
 
-mod alias;
-mod archive;
-mod bed;
-mod builder;
-mod distinct;
 mod entry;
 mod error;
 mod escape;
-mod extract;
-mod fai;
 mod fasta;
-mod file_reader;
 mod format;
-mod headers;
-mod label;
+mod kind;
 mod limits;
-mod lines;
-mod name;
-mod oddity;
 mod packing;
-mod parts;
-mod pass;
-mod path_tree;
-mod queue;
-mod region;
-mod restore;
-mod salvage;
-mod sample;
-mod select;
-mod stats;
+mod read;
 mod stored_path;
-mod tally;
-mod text;
-mod threads;
-mod unread;
-mod verify;
-mod walk;
-mod widths;
-mod windows;
+#[cfg(feature = "build")]
+mod write;
 
-pub use archive::Archive;
-pub use bed::{Annotation, BedLine, BedReader, Feature, GffReader};
-pub use builder::{Builder, Format};
-pub use distinct::distinct_names;
 pub use entry::{Attributes, Folder, InputFile, Link, Origin, Owner, Record};
-pub use error::{Error, NotFasta};
+pub use error::{Error, ErrorKind, NotFasta};
 pub use escape::Escaped;
-pub use extract::{Style, reverse_complement};
-pub use file_reader::FileReader;
+pub use fasta::bed::{Annotation, BedLine, BedReader, Feature, GffReader};
+pub use fasta::oddity::{Oddity, OddityKind};
+pub use fasta::queue::Queue;
+pub use fasta::region::{Cut, Region};
+pub use fasta::stats::Stats;
+pub use fasta::style::{Style, reverse_complement};
+pub use fasta::unread::Unread;
+pub use fasta::widths::LineLengths;
+pub use fasta::windows::Windows;
 pub use format::tree::Tree;
 pub use limits::{MAX_NAME_BYTES, MAX_RECORDS};
-pub use oddity::{Oddity, OddityKind};
 pub use packing::Packing;
-pub use path_tree::{Node, NodeKind, PathFault, PathTree};
-pub use queue::Queue;
-pub use region::{Cut, Region};
-pub use salvage::Piece;
-pub use sample::Sample;
-pub use select::{Selection, Selector};
-pub use stats::Stats;
+pub use read::archive::Archive;
+pub use read::distinct::distinct_names;
+pub use read::file_reader::FileReader;
+pub use read::path_tree::{Node, NodeKind, PathFault, PathTree};
+pub use read::salvage::Piece;
+pub use read::sample::Sample;
+pub use read::select::{Selection, Selector};
 pub use stored_path::{tidy as tidy_path, unpacked_path};
-pub use unread::Unread;
-pub use widths::LineLengths;
-pub use windows::Windows;
+#[cfg(feature = "build")]
+pub use write::builder::{Builder, Format};

@@ -195,3 +195,25 @@ fn archive_remedy(cause: &grax_archive::Error) -> &'static str {
         _ => "",
     }
 }
+
+impl From<Error> for grax_archive::Error {
+    fn from(error: Error) -> Self {
+        use grax_archive::ErrorKind as Kind;
+        let (kind, io) = match (&error, error.io_error()) {
+            (Error::OutOfMemory(_), _) => (Kind::OutOfMemory, None),
+            (_, Some(io)) => (io.into(), Some(io)),
+            (
+                Error::Content { cause, .. }
+                | Error::Index { cause, .. }
+                | Error::Archive { cause, .. },
+                _,
+            ) => (cause.kind(), cause.io_error()),
+            (Error::OutputExists(_), _) => (Kind::AlreadyExists, None),
+            (Error::Cancelled, _) => (Kind::Cancelled, None),
+            (Error::NoInput | Error::OutputIsInput { .. }, _) => (Kind::InvalidArgument, None),
+            _ if error.is_usage() => (Kind::InvalidArgument, None),
+            _ => (Kind::Other, None),
+        };
+        Self::other(kind, &error, io)
+    }
+}

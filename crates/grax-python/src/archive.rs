@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use grax_archive::{Error, Escaped, distinct_names};
-use grax_search::Syntax;
+use grax::search::Syntax;
+use grax::{Error, Escaped, distinct_names};
 use pyo3::prelude::*;
 use pyo3::types::{PyIterator, PyList, PyString, PyTuple};
 
@@ -23,7 +23,7 @@ pub(crate) struct Archive {
     place: Arc<Place>,
     memory: Option<u64>,
     /// What a closed one makes its lists from.
-    last_records: OnceLock<Vec<grax_archive::Record>>,
+    last_records: OnceLock<Vec<grax::Record>>,
     references: OnceLock<Py<PyList>>,
     lengths: OnceLock<Py<PyList>>,
     files: OnceLock<Py<PyList>>,
@@ -181,7 +181,7 @@ impl Archive {
         invert: bool,
         max_count: Option<u64>,
     ) -> PyResult<search::Matches> {
-        let (mut syntax, mut options) = <(Syntax, grax_search::Options)>::default();
+        let (mut syntax, mut options) = <(Syntax, grax::search::Options)>::default();
         (syntax.ignore_case, syntax.fixed) = (ignore_case, fixed);
         (syntax.whole_words, syntax.posix) = (whole_words, posix);
         (options.invert, options.max_count) = (invert, max_count);
@@ -202,7 +202,7 @@ impl Archive {
         touch: bool,
         same_owner: bool,
     ) -> PyResult<()> {
-        let mut options = grax_unpack::Options::default();
+        let mut options = grax::unpack::Options::default();
         (options.force, options.strip_components) = (force, strip_components);
         (options.touch, options.same_owner) = (touch, same_owner);
         unpack::unpack(&self.handle.get()?, folder, files, &options)
@@ -237,7 +237,7 @@ impl Archive {
 
     /// Check every byte of the archive, as `grax verify` does. Raises grax.Error if it is damaged.
     fn verify(&self, py: Python) -> PyResult<()> {
-        self.handle.get()?.run(py, grax_archive::Archive::verify)
+        self.handle.get()?.run(py, grax::Archive::verify)
     }
 
     /// Let go of the file. Reads that have begun still finish, and `references` and `lengths` stay.
@@ -344,11 +344,7 @@ impl Archive {
     }
 
     /// What `take` makes of each record, also once it is closed.
-    fn map_records<T: Send>(
-        &self,
-        py: Python,
-        take: fn(grax_archive::Record) -> T,
-    ) -> PyResult<Vec<T>> {
+    fn map_records<T: Send>(&self, py: Python, take: fn(grax::Record) -> T) -> PyResult<Vec<T>> {
         if let Some(records) = self.last_records.get() {
             return Ok(records.iter().cloned().map(take).collect());
         }

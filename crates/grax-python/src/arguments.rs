@@ -80,7 +80,7 @@ pub(crate) fn bounded(what: &str, value: &Bound<PyAny>, least: u64, most: u64) -
 /// A number of bytes, or a SIZE of the command such as `"512K"`.
 pub(crate) fn size(what: &str, value: &Bound<PyAny>) -> PyResult<u64> {
     match value.cast::<PyString>() {
-        Ok(text) => grax::size(&text.to_cow()?)
+        Ok(text) => grax::cli::size(&text.to_cow()?)
             .map_err(|cause| PyValueError::new_err(format!("{what}={value:?}: {cause}"))),
         Err(_) => bounded(what, value, 0, u64::MAX),
     }
@@ -89,10 +89,10 @@ pub(crate) fn size(what: &str, value: &Bound<PyAny>) -> PyResult<u64> {
 /// A path to build from or to write, which a URL cannot be.
 pub(crate) fn local_path(value: &Bound<PyAny>) -> PyResult<PathBuf> {
     let path = path(value)?;
-    match grax_remote::is_url(&path) {
+    match grax::is_url(&path) {
         true => Err(PyValueError::new_err(format!(
             "{} is a URL, and can only be opened for reading; use a local copy",
-            grax_remote::shown(&path.to_string_lossy())
+            grax::cli::shown(&path)
         ))),
         false => Ok(path),
     }

@@ -1,6 +1,6 @@
 //! The calls that take and return numpy arrays. `grax._arrays` makes their arguments regular.
 
-use grax_archive::{Record, Windows};
+use grax::{Record, Windows};
 use numpy::{PyArrayDyn, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::call::PyCallArgs;
 use pyo3::exceptions::{PyIndexError, PyValueError};

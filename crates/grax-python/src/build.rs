@@ -5,8 +5,10 @@ use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use grax_input::{Built, InputFormat, Options, Progress, Sort, Stage, Warning};
-use layered_index::{MAX_LAYERS, Profile, Target};
+use grax::Writer;
+use grax::build::{
+    Built, InputFormat, MAX_LAYERS, Options, Profile, Progress, Sort, Stage, Target, Warning,
+};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -23,7 +25,7 @@ pub(crate) fn build(
 ) -> PyResult<()> {
     let inputs: Vec<PathBuf> = inputs.iter().map(arguments::local_path).collect::<PyResult<_>>()?;
     let (py, output, options) = (output.py(), arguments::local_path(output)?, parse(options)?);
-    listener.follow(py, |warn, show| grax_input::build(&inputs, output, &options, warn, show))
+    listener.follow(py, options, |writer| writer.build(&inputs, output))
 }
 
 /// Add to an archive.
@@ -36,7 +38,7 @@ pub(crate) fn add(
 ) -> PyResult<()> {
     let inputs: Vec<PathBuf> = inputs.iter().map(arguments::local_path).collect::<PyResult<_>>()?;
     let (py, archive, options) = (archive.py(), arguments::local_path(archive)?, parse(options)?);
-    listener.follow(py, |warn, show| grax_input::add(archive, &inputs, &options, warn, show))
+    listener.follow(py, options, |writer| writer.add(archive, &inputs))
 }
 
 /// Take files out of an archive.
@@ -49,7 +51,7 @@ pub(crate) fn remove(
 ) -> PyResult<()> {
     let (py, names) = (archive.py(), arguments::file_names(names)?);
     let (archive, options) = (arguments::local_path(archive)?, parse(options)?);
-    listener.follow(py, |warn, show| grax_input::remove(archive, &names, &options, warn, show))
+    listener.follow(py, options, |writer| writer.remove(archive, &names))
 }
 
 /// The keyword arguments that are not `None`.
@@ -128,15 +130,12 @@ impl Listener {
     fn follow(
         &self,
         py: Python,
-        work: impl Send
-        + FnOnce(
-            &dyn Fn(Warning),
-            &dyn Fn(Progress) -> ControlFlow<()>,
-        ) -> Result<Built, grax_input::Error>,
+        options: Options,
+        work: impl Send + FnOnce(&mut Writer) -> Result<Built, grax::Error>,
     ) -> PyResult<()> {
         let Self(on_warning, on_progress, has_bar) = self;
         py.detach(|| {
-            let (bar, raised) = (RefCell::new(grax::Display::default()), RefCell::new(None));
+            let (bar, raised) = (RefCell::new(grax::cli::Display::default()), RefCell::new(None));
             let call = |callback: &dyn Fn(Python) -> PyResult<Py<PyAny>>| {
                 if raised.borrow().is_none() {
                     raised.replace(Python::attach(callback).err());
@@ -159,9 +158,11 @@ impl Listener {
                     (false, false) => ControlFlow::Continue(()),
                 }
             };
-            match (work(&warn, &show), raised.take()) {
+            let mut writer = Writer::new(warn).on_progress(show);
+            writer.options = options;
+            match (work(&mut writer), raised.take()) {
                 (_, Some(exception)) => Err(exception),
-                (Err(error), None) => Err(error::of_input(&error)(error.to_string())),
+                (Err(error), None) => Err(error::plain(error)),
                 (Ok(_), None) => Ok(()),
             }
         })

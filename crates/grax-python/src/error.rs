@@ -10,50 +10,35 @@ pyo3::import_exception!(grax._errors, UnknownNumberError);
 pyo3::import_exception!(grax._errors, WrongTypeError);
 
 /// Makes an exception of a message.
-pub(crate) type Raise = Box<dyn FnOnce(String) -> PyErr>;
+type Raise = Box<dyn FnOnce(String) -> PyErr>;
 
 /// The exception for an error, with this `message` unless a file object has raised it.
-pub(crate) fn raise(
-    error: grax_archive::Error,
-    message: impl FnOnce(grax_archive::Error) -> String,
-) -> PyErr {
+pub(crate) fn raise(error: grax::Error, message: impl FnOnce(grax::Error) -> String) -> PyErr {
     match error {
-        grax_archive::Error::Io(error) if error.get_ref().is_some_and(|e| e.is::<PyErr>()) => {
-            error.into()
-        }
-        error => of_archive(&error)(message(error)),
+        grax::Error::Io(error) if error.get_ref().is_some_and(|e| e.is::<PyErr>()) => error.into(),
+        error => of_kind(&error)(message(error)),
     }
 }
 
-pub(crate) fn of_archive(error: &grax_archive::Error) -> Raise {
-    use grax_archive::Error::*;
-    match error {
-        Io(error) => of_io(error),
-        UnknownRecord(_) | UnknownFile(_) | RepeatedName { .. } => Box::new(PyKeyError::new_err),
-        OutOfRange { .. } | Index(layered_index::Error::OutOfRange { .. }) => {
-            Box::new(PyIndexError::new_err)
-        }
-        Index(layered_index::Error::NoRoomToExpand(_)) => Box::new(PyMemoryError::new_err),
-        Region { .. } => Box::new(PyValueError::new_err),
+/// The exception for an error whose own message is whole.
+pub(crate) fn plain(error: impl Into<grax::Error>) -> PyErr {
+    raise(error.into(), |error| error.to_string())
+}
+
+fn of_kind(error: &grax::Error) -> Raise {
+    use grax::ErrorKind::*;
+    match (error.kind(), error.io_error()) {
+        (_, Some(error)) => of_io(error),
+        (UnknownName | AmbiguousName, _) => Box::new(PyKeyError::new_err),
+        (OutOfRange, _) => Box::new(PyIndexError::new_err),
+        (OutOfMemory, _) => Box::new(PyMemoryError::new_err),
+        (InvalidArgument, _) => Box::new(PyValueError::new_err),
         _ => Box::new(Error::new_err),
     }
 }
 
-pub(crate) fn of_input(error: &grax_input::Error) -> Raise {
-    use grax_input::Error::{NoInput, OutOfMemory, OutputIsInput};
-    match error.io_error() {
-        _ if matches!(error, OutOfMemory(_)) => Box::new(PyMemoryError::new_err),
-        Some(error) => of_io(error),
-        None if let grax_input::Error::Archive { cause, .. } = error => of_archive(cause),
-        None if error.is_usage() || matches!(error, NoInput | OutputIsInput { .. }) => {
-            Box::new(PyValueError::new_err)
-        }
-        None => Box::new(Error::new_err),
-    }
-}
-
 /// What the system refuses is an `OSError`. What is wrong with a file's content is not.
-pub(crate) fn of_io(error: &io::Error) -> Raise {
+fn of_io(error: &io::Error) -> Raise {
     use ErrorKind::{InvalidData, InvalidInput, Other, UnexpectedEof};
     let (kind, errno) = (error.kind(), error.raw_os_error().filter(|_| cfg!(unix)));
     if errno.is_none() && matches!(kind, InvalidData | InvalidInput | Other | UnexpectedEof) {

@@ -1,6 +1,6 @@
 //! The rules of `pysam.FastaFile.fetch`.
 
-use grax_archive::{Cut, Record};
+use grax::{Cut, Record};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyString;

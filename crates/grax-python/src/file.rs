@@ -1,6 +1,6 @@
 //! The reads behind `grax._file`.
 
-use grax_archive::{FileReader, InputFile};
+use grax::{FileReader, InputFile};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 

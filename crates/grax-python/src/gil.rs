@@ -68,7 +68,7 @@ pub(crate) fn released_for<T: Send>(
 pub(crate) fn before_fork(py: Python) {
     FORKS.fetch_add(1, SeqCst);
     // Another thread's fork may hold this lock, and need the GIL to go on.
-    py.detach(|| PAUSED_WRITES.set(Some(Box::new(grax_write::pause()))));
+    py.detach(|| PAUSED_WRITES.set(Some(Box::new(grax::build::pause()))));
     while READS.load(SeqCst) > 0 {
         // A read from a file object needs the GIL to end.
         py.detach(|| thread::sleep(PAUSE));

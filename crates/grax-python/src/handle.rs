@@ -4,9 +4,8 @@ use std::borrow::Borrow;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use grax::ArchiveFile;
-use grax_archive::{Archive, Error, Escaped, InputFile, Record, Sample};
-use layered_index::DEFAULT_READ_MEMORY;
+use grax::cli::ArchiveFile;
+use grax::{Archive, Error, Escaped, InputFile, Record, Sample};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyString};
@@ -36,7 +35,8 @@ pub(crate) struct Found(pub(crate) Record);
 
 impl Open {
     pub(crate) fn new(py: Python, place: &Place, memory: Option<u64>) -> PyResult<Self> {
-        let archive = place.open(py, memory.unwrap_or(DEFAULT_READ_MEMORY))?;
+        let options = grax::OpenOptions::new();
+        let archive = place.open(py, memory.map_or(options, |memory| options.memory(memory)))?;
         let (text, names) = (0..archive.index().len(), PyDict::new(py).unbind());
         let file = Arc::new(ArchiveFile::named(archive, place.name()));
         Ok(Self(Arc::new(Scope { file, only: None, text, names })))
@@ -107,10 +107,10 @@ impl Open {
                 format!("{}: {error} in {}", self.0.file.name, Escaped(&only.name))
             }
             (Error::RepeatedName { name, .. }, None) if self.archive().file(name).is_err() => {
-                let message = self.0.file.explain(error);
-                format!("{message:#}; the name is ambiguous, but not in `archive.sample(FILE)`")
+                let message = self.0.file.message(error);
+                format!("{message}; the name is ambiguous, but not in `archive.sample(FILE)`")
             }
-            _ => format!("{:#}", self.0.file.explain(error)),
+            _ => self.0.file.message(error),
         };
         result.map_err(|error| error::raise(error.into(), message))
     }

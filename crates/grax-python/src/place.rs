@@ -3,7 +3,7 @@
 use std::io;
 use std::path::{self, PathBuf};
 
-use layered_index::{Index, Source};
+use grax::{Archive, OpenOptions, Source};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::{PyBytes, PyString};
@@ -35,7 +35,7 @@ impl Place {
             ));
         }
         let given = arguments::path(value)?;
-        Ok(match grax_remote::is_url(&given) {
+        Ok(match grax::is_url(&given) {
             true => Self::Url(given.to_string_lossy().into()),
             // An empty path has none, and fails as a missing file does.
             false => Self::Path { absolute: path::absolute(&given).unwrap_or_default(), given },
@@ -45,8 +45,8 @@ impl Place {
     /// What messages call it, which has no secret.
     pub(crate) fn name(&self) -> String {
         match self {
-            Self::Path { given, .. } => grax_input::name(given),
-            Self::Url(url) => grax_remote::shown(url),
+            Self::Path { given, .. } => grax::cli::shown(given),
+            Self::Url(url) => grax::cli::shown(url.as_ref()),
             Self::File(_) => "the file object".into(),
         }
     }
@@ -60,30 +60,22 @@ impl Place {
         })
     }
 
-    pub(crate) fn open(&self, py: Python, memory: u64) -> PyResult<grax_archive::Archive> {
-        let index = match self {
-            Self::Path { given, .. } if given.is_dir() => {
-                let name = self.name();
-                return Err(error::Error::new_err(format!(
-                    "{name}: this is a folder, not an index"
-                )));
-            }
+    pub(crate) fn open(&self, py: Python, options: OpenOptions) -> PyResult<Archive> {
+        let archive = match self {
             // Nothing is shared yet, and a pipe may stall: a fork has no reason to wait for this.
-            Self::Path { given, .. } => {
-                py.detach(|| Ok(Index::open_lazy(given)?.with_memory_limit(memory)))
-            }
-            Self::Url(url) => py.detach(|| grax_remote::open(url, memory)),
+            Self::Path { given, .. } => py.detach(|| options.open(given)),
+            Self::Url(url) => py.detach(|| options.open(url)),
             Self::File(file) => {
                 let ranges = py.import("grax._ranges")?.call_method1("Ranges", (file,))?;
                 let source =
                     File { size: ranges.getattr("size")?.extract()?, ranges: ranges.unbind() };
-                gil::released_always(py, || grax_remote::open_source(source, memory))
+                gil::released_always(py, || options.open_source(source))
             }
         };
-        index.map_err(Into::into).and_then(grax_archive::Archive::new).map_err(|error| {
+        archive.map_err(|error| {
             error::raise(error, |error| match (self, &error) {
                 // It has the name.
-                (Self::Url(_), grax_archive::Error::Io(_)) => error.to_string(),
+                (Self::Url(_), grax::Error::Io(_)) => error.to_string(),
                 _ => format!("{}: {error}", self.name()),
             })
         })

@@ -3,8 +3,8 @@
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use grax_archive::InputFile;
-use grax_search::{Error, Found, Lazy, Matching, Motif, Options, Pattern, Query, Syntax};
+use grax::InputFile;
+use grax::search::{Error, Found, Lazy, Matching, Motif, Options, Pattern, Query, Syntax};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList, PyMapping, PyString};
@@ -25,15 +25,8 @@ fn next<T: Send>(py: Python, open: &Open, lazy: &mut Lazy<T>) -> PyResult<Option
     }
     lazy.next().transpose().or_else(|error| match error {
         Error::Archive(error) => open.check(Err(error)),
-        error => Err(raise(error)),
+        error => Err(error::plain(error)),
     })
-}
-
-fn raise(error: Error) -> PyErr {
-    match error {
-        Error::Pattern(message) => PyValueError::new_err(message),
-        error => error::Error::new_err(error.to_string()),
-    }
 }
 
 fn warn(py: Python, message: Option<&str>) -> PyResult<()> {
@@ -111,10 +104,10 @@ pub(crate) fn grep(
     let gives_bytes = patterns.iter().any(|pattern| pattern.is_instance_of::<PyBytes>());
     syntax.unicode = !gives_bytes;
     let patterns = patterns.iter().map(bytes).collect::<PyResult<Vec<_>>>()?;
-    let pattern = Pattern::new(&patterns, syntax).map_err(raise)?;
+    let pattern = Pattern::new(&patterns, syntax).map_err(error::plain)?;
     warn(py, pattern.warning())?;
     let (files, kind) = (chosen(py, &open, files)?, py.import("grax._results")?.getattr("Match")?);
-    let lazy = grax_search::matches(open.clone(), files, pattern, options).into();
+    let lazy = grax::search::matches(open.clone(), files, pattern, options).into();
     Ok(Matches { open, lazy, gives_bytes, kind: kind.unbind() })
 }
 
@@ -152,7 +145,7 @@ pub(crate) fn query(
         },
         _ => return Err(PyValueError::new_err("give either patterns or a pair")),
     }
-    .map_err(raise)
+    .map_err(error::plain)
 }
 
 pub(crate) fn locate<'py>(
@@ -163,7 +156,7 @@ pub(crate) fn locate<'py>(
 ) -> PyResult<Bound<'py, PyList>> {
     warn(py, query.warning())?;
     let (hits, kind) = (PyList::empty(py), py.import("grax._results")?.getattr("Hit")?);
-    let mut lazy = grax_search::hits(open.clone(), chosen(py, open, files)?, query);
+    let mut lazy = grax::search::hits(open.clone(), chosen(py, open, files)?, query);
     while let Some(hit) = next(py, open, &mut lazy)? {
         // A sample's names need no file.
         let plain = open.only().and_then(|_| open.archive().record(&hit.name).ok());

@@ -1,6 +1,6 @@
 //! Python's indexes and slices, over anything that reads ranges.
 
-use grax_archive::{Error, Record};
+use grax::{Error, Record};
 use pyo3::exceptions::{PyIndexError, PyMemoryError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PySlice, PyString};

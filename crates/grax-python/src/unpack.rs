@@ -1,8 +1,7 @@
 //! `Archive.unpack`.
 
-use grax_archive::Selector;
-use grax_unpack::{Error, Options};
-use pyo3::exceptions::PyFileExistsError;
+use grax::Selector;
+use grax::unpack::{Error, Options};
 use pyo3::prelude::*;
 
 use crate::handle::Open;
@@ -24,22 +23,15 @@ pub(crate) fn unpack(
                 names.iter().map(|n| selector.select(n)).collect::<Result<_, _>>()?
             }
             (names, Some(_)) => {
-                let mut selection = grax_archive::Selection::default();
+                let mut selection = grax::Selection::default();
                 selection.files = open.files(names)?;
                 vec![selection]
             }
         };
-        Ok(grax_unpack::unpack(archive, &selections, folder, options))
+        Ok(grax::unpack::unpack(archive, &selections, folder, options))
     })?;
-    match unpacked {
-        Ok(_) => Ok(()),
-        Err(Error::Archive(error)) => open.check(Err(error)),
-        Err(error @ (Error::Exists(_) | Error::NotFolder(_) | Error::IsFolder(_))) => {
-            Err(PyFileExistsError::new_err(error.to_string()))
-        }
-        Err(ref error @ Error::Write { ref cause, .. }) => {
-            Err(error::of_io(cause)(error.to_string()))
-        }
-        Err(error) => Err(error::Error::new_err(error.to_string())),
-    }
+    unpacked.map(drop).or_else(|error| match error {
+        Error::Archive(error) => open.check(Err(error)),
+        error => Err(error::plain(error)),
+    })
 }

@@ -19,7 +19,7 @@ pub(crate) struct Record {
     pub(crate) handle: Handle,
     /// The name that found it.
     pub(crate) key: Vec<u8>,
-    pub(crate) record: grax_archive::Record,
+    pub(crate) record: grax::Record,
 }
 
 #[pymethods]

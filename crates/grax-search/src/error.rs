@@ -45,3 +45,14 @@ impl From<layered_index::Error> for Error {
         Self::Archive(error.into())
     }
 }
+
+impl From<Error> for grax_archive::Error {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Archive(error) => error,
+            Error::Io(error) => error.into(),
+            Error::Pattern(_) => Self::other(grax_archive::ErrorKind::InvalidArgument, error, None),
+            Error::LineTooLong(_) => Self::other(grax_archive::ErrorKind::OutOfMemory, error, None),
+        }
+    }
+}

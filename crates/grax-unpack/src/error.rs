@@ -51,3 +51,17 @@ pub enum Error {
 fn show(path: &Path) -> Escaped<'_> {
     Escaped(path.as_os_str().as_encoded_bytes())
 }
+
+impl From<Error> for grax_archive::Error {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Archive(error) => error,
+            Error::Write { ref cause, .. } => Self::other(cause.into(), &error, Some(cause)),
+            Error::Exists(_) | Error::NotFolder(_) | Error::IsFolder(_) => {
+                let cause = &io::ErrorKind::AlreadyExists.into();
+                Self::other(grax_archive::ErrorKind::AlreadyExists, error, Some(cause))
+            }
+            _ => Self::other(grax_archive::ErrorKind::Other, error, None),
+        }
+    }
+}

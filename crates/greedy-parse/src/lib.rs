@@ -18,9 +18,11 @@ mod anchors;
 mod batch;
 mod complement;
 mod parser;
+mod phrase;
 mod search;
 mod table;
 
 pub use anchors::repeated_share;
 pub use complement::Complement;
-pub use parser::{MAX_KEPT, Parser, Phrase};
+pub use parser::{MAX_KEPT, Parser};
+pub use phrase::Phrase;

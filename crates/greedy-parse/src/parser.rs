@@ -9,11 +9,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::Complement;
 use crate::anchors::{Anchor, Sampling};
 use crate::batch::{Batch, Diagonal};
 use crate::search::{Match, Search};
 use crate::table::Table;
+use crate::{Complement, Phrase};
 
 /// Letters that are kept after this many are no longer found again.
 pub const MAX_KEPT: usize = u32::MAX as usize;
@@ -24,17 +24,6 @@ const MAX_BATCH: usize = 2 << 20;
 const ANCHOR_BYTES: u64 = 48;
 /// About the most anchors of a batch, unless it is very short.
 const BATCH_ANCHORS: usize = 1 << 16;
-
-/// A stretch of the text that is a copy from the kept text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Phrase {
-    /// The number of letters, at least 1.
-    pub length: u64,
-    /// The lowest position of the kept text that it reads.
-    pub source: u64,
-    /// Whether it is the other strand of what it reads.
-    pub reversed: bool,
-}
 
 /// Parses a text that arrives in pieces, on the current rayon pool.
 ///
@@ -251,8 +240,7 @@ impl Parser {
     /// Whether a copy with this alignment would continue the last phrase.
     fn ends_at(&self, diagonal: Diagonal) -> bool {
         self.phrases.last().is_some_and(|phrase| {
-            let tail = phrase.source + if phrase.reversed { 0 } else { phrase.length };
-            (tail, phrase.reversed) == (diagonal.head as u64, diagonal.reversed)
+            (phrase.tail(), phrase.reversed) == (diagonal.head as u64, diagonal.reversed)
         })
     }
 
@@ -268,9 +256,11 @@ impl Parser {
     }
 
     fn append(&mut self, phrase: Phrase) {
-        let head = phrase.source + if phrase.reversed { phrase.length } else { 0 };
-        let continues =
-            self.ends_at(Diagonal { at: 0, head: head as usize, reversed: phrase.reversed });
+        let continues = self.ends_at(Diagonal {
+            at: 0,
+            head: phrase.head() as usize,
+            reversed: phrase.reversed,
+        });
         match self.phrases.last_mut().filter(|_| continues) {
             Some(last) => {
                 last.length += phrase.length;

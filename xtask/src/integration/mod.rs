@@ -57,9 +57,13 @@ mod unpack;
 mod urls;
 mod usage;
 
-use std::{fs, panic};
+use std::cell::LazyCell;
+use std::fs;
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
+use clap::Parser;
+use libtest_mimic::{Arguments, Trial};
 
 use self::sandbox::Sandbox;
 
@@ -110,34 +114,47 @@ const AREAS: &[(&str, &[Test])] = &[
     ("usage", usage::TESTS),
 ];
 
+/// Test the command end to end
+#[derive(clap::Parser)]
+struct Options {
+    /// The program to test [default: one that is built now]
+    #[arg(long, value_name = "PATH")]
+    grax: Option<PathBuf>,
+    #[command(flatten)]
+    harness: Arguments,
+    /// More filters, any of which picks a test
+    more: Vec<String>,
+}
+
 pub(crate) fn run(args: &[&str]) -> Result<()> {
-    let (grax, filters) = match args {
-        ["--grax", path, rest @ ..] => (fs::canonicalize(path).context(path.to_string())?, rest),
-        _ => (crate::command::build(&[])?, args),
+    let Options { grax, mut harness, mut more } =
+        Options::parse_from([&["integration"], args].concat());
+    let grax = match grax {
+        Some(path) => fs::canonicalize(&path).context(path.display().to_string())?,
+        None if harness.list => PathBuf::new(),
+        None => crate::command::build(&[])?,
     };
-    let (mut passed, mut failed, mut skipped) = (0, 0, 0);
+    more.extend(harness.filter.take());
+    let fits = |name: &str, filter: &String| {
+        if harness.exact { name == filter } else { name.contains(filter) }
+    };
+    let mut trials = Vec::new();
     for (area, tests) in AREAS {
-        for (test, body) in *tests {
-            let name = format!("{area}::{test}");
-            if filters.is_empty() || filters.iter().any(|filter| name.contains(filter)) {
-                if lacks_peer(area) {
-                    println!("{name} ... skipped, as {area} is not installed");
-                    skipped += 1;
-                    continue;
-                }
-                let sandbox = Sandbox::new(&grax)?;
-                let is_ok = panic::catch_unwind(|| body(&sandbox)).is_ok();
-                println!("{name} ... {}", if is_ok { "ok" } else { "FAILED" });
-                *(if is_ok { &mut passed } else { &mut failed }) += 1;
+        let is_skipped = LazyCell::new(|| lacks_peer(area));
+        for &(test, body) in *tests {
+            let (name, grax) = (format!("{area}::{test}"), grax.clone());
+            if more.is_empty() || more.iter().any(|filter| fits(&name, filter)) {
+                let trial =
+                    Trial::test(name, move || Ok(Sandbox::new(&grax).map(|own| body(&own))?));
+                let kind = if *is_skipped { "its peer is not installed" } else { "" };
+                trials.push(trial.with_ignored_flag(*is_skipped).with_kind(kind));
             }
         }
     }
-    ensure!(passed + failed + skipped > 0, "no test's name contains any of {filters:?}");
-    println!("{passed} passed, {failed} failed");
-    if failed > 0 {
-        // An error would print a message after the closing line.
-        std::process::exit(1);
-    }
+    ensure!(!trials.is_empty(), "no test's name contains any of {more:?}");
+    let conclusion = libtest_mimic::run(&harness, trials);
+    conclusion.exit_if_failed();
+    ensure!(harness.list || conclusion.num_passed > 0, "every test was skipped");
     Ok(())
 }
 

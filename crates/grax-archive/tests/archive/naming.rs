@@ -81,7 +81,8 @@ fn times_owners_and_hard_links_come_back() {
         let (mut attributes, span) = (Attributes::default(), Duration::new(u64::from(n) << 20, n));
         let times = [None, Some(UNIX_EPOCH + span), Some(UNIX_EPOCH - span)];
         attributes.modified = times[n as usize % 3];
-        attributes.owner = (n % 5 > 0).then_some(Owner { user: n % 7, group: u32::MAX - n });
+        attributes.owner =
+            (!n.is_multiple_of(5)).then_some(Owner { user: n % 7, group: u32::MAX - n });
         attributes
     };
     let mut builder = Builder::new();

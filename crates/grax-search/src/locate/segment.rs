@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::carry::{Budget, Carrier, Next};
 use super::scan::{Scanner, Spot};
 use crate::error::Error;
-use crate::walk::{BLOCK, BYTE_COST, Layer, Phrase, Run, choose_depth, most_gathered};
+use crate::walk::{BLOCK, BYTE_COST, Layer, Run, Shift, choose_depth, most_gathered};
 
 /// The spots that start in a block of a text which goes on to `end`, and which `read` reads.
 pub(super) fn scan_block<E>(
@@ -244,7 +244,7 @@ fn run(start: u64, sources: &[Range<u64>]) -> Run {
     let phrases = Vec::from_iter(sources.iter().map(|source| {
         let shift = source.start.wrapping_sub(end);
         end += source.end - source.start;
-        Phrase { end, shift, rank_shift: 0 }
+        Shift { end, shift, rank_shift: 0 }
     }));
     Run { text: start..start + end, ranks: 0..0, phrases, totals: Vec::new() }
 }

@@ -8,7 +8,7 @@ use layered_index::Layers;
 
 use super::{Base, Marks, Text};
 use crate::error::Error;
-use crate::walk::{BYTE_COST, Layer, Phrase, Run, most_gathered};
+use crate::walk::{BYTE_COST, Layer, Run, Shift, most_gathered};
 
 /// How far a line at the border of a file is followed, where marks are only counted.
 pub(crate) const NEAR: u64 = 256 << 10;
@@ -98,7 +98,7 @@ impl Draft {
             (crossing.len() < most as usize).then_some(())?;
             let shift = start.wrapping_sub(length);
             length += end - start;
-            phrases.push(Phrase { end: length, shift, rank_shift });
+            phrases.push(Shift { end: length, shift, rank_shift });
             progress.push((whole, inner));
         }
 

@@ -16,7 +16,7 @@ impl Layer {
         let (mut buckets, bucket_bits) =
             (Vec::new(), (length / count.max(1) as u64).max(1).ilog2());
         for (number, run) in (0..).zip(&runs).filter(|_| is_busy) {
-            for (phrase, Phrase { end, .. }) in (0..).zip(&run.phrases) {
+            for (phrase, Shift { end, .. }) in (0..).zip(&run.phrases) {
                 let last = (run.text.start + end - 1) >> bucket_bits;
                 buckets.resize(last as usize + 1, [number, phrase]);
             }
@@ -57,12 +57,12 @@ pub(crate) struct Run {
     pub(crate) text: Range<u64>,
     /// The marks up to its first newline, from which those of its phrases count, and up to its end.
     pub(crate) ranks: Range<u64>,
-    pub(crate) phrases: Vec<Phrase>,
+    pub(crate) phrases: Vec<Shift>,
     /// For each phrase, the marks up to its end. Only listing the lines needs them.
     pub(crate) totals: Vec<u64>,
 }
 
-pub(crate) struct Phrase {
+pub(crate) struct Shift {
     /// Where it ends in its run.
     pub(crate) end: u64,
     /// What it adds to a position in its run, and to a rank of the next text, modulo 2^64.
@@ -101,7 +101,7 @@ impl Place<'_> {
     /// What takes a position to the next text, and what brings a rank back from it.
     pub(crate) fn shifts(self) -> (u64, u64) {
         let run = &self.runs[self.run];
-        let Phrase { shift, rank_shift, .. } = run.phrases[self.phrase];
+        let Shift { shift, rank_shift, .. } = run.phrases[self.phrase];
         (shift.wrapping_sub(run.text.start), rank_shift.wrapping_add(run.ranks.start))
     }
 

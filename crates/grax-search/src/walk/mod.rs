@@ -10,7 +10,7 @@ mod ordered;
 use std::io;
 use std::ops::Range;
 
-pub(crate) use layer::{Layer, Phrase, Place, Run};
+pub(crate) use layer::{Layer, Place, Run, Shift};
 use layered_index::{Index, Layers, Profile, Target};
 pub(crate) use ordered::Ordered;
 use rayon::{ThreadPool, ThreadPoolBuilder};

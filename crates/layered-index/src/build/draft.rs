@@ -34,6 +34,7 @@ const DEEP: u64 = 8;
 /// Between these two, either may give the smaller pages, and the `small` profile tries both.
 const DOUBTFUL: Range<u64> = 3..64;
 
+#[expect(clippy::large_enum_variant, reason = "a build has only one")]
 enum Form {
     Parse(Parse),
     Grammar(Compressor),

@@ -8,7 +8,7 @@ use page_codec::letters::{Effort, estimate};
 
 use crate::error::Error;
 use crate::flat::Layout;
-use crate::flat::layer::Phrase;
+use crate::flat::layer::Hop;
 
 const SHORT_COPY: usize = 128;
 /// Larger pages of letters make more copies cheap.
@@ -67,7 +67,7 @@ impl Parse {
 /// The only layer of a parse of one strand.
 pub(super) fn layout(parser: Parser) -> Layout {
     let (phrases, pool) = parser.finish();
-    let phrases = phrases.into_iter().map(|p| Phrase { length: p.length, target: p.source });
+    let phrases = phrases.into_iter().map(|p| Hop { length: p.length, target: p.source });
     Layout { layers: vec![phrases.collect()], split: pool.len(), pool }
 }
 

@@ -154,7 +154,7 @@ fn choose(
     let complement = Complement::of_nucleotides(&layout.pool.sample(64, 256).concat());
     let (text, whole) = (Spelled::new(&layout), layout.length(0));
     let style = Style { is_small: profile == Profile::Small, whole, room, complement };
-    let book = |(depth, phrases): (usize, &Vec<crate::flat::layer::Phrase>)| {
+    let book = |(depth, phrases): (usize, &Vec<crate::flat::layer::Hop>)| {
         let phrases =
             phrases.iter().map(|p| Phrase { length: p.length, source: p.target, reversed: false });
         style.book(phrases, layout.length(depth + 1))
@@ -231,11 +231,7 @@ fn add_layers(
         let mut parser = Parser::new(least, style.complement.clone());
         parser.push(text);
         let (phrases, kept) = parser.finish();
-        let copies = phrases.iter().map(|p| Phrase {
-            length: p.length,
-            source: p.source,
-            reversed: p.reversed,
-        });
+        let copies = phrases.iter().copied();
         let (book, kept_price) = (style.book(copies, kept.length()), style.price(&kept[..])?);
         if style.pays(book.len() as u64 + SECTION_BYTES + kept_price, price) {
             layers.push(book);

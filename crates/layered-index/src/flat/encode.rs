@@ -4,7 +4,7 @@ use super::regions::separate_rare_letters;
 use super::{Encoding, Layout, counts, pool};
 use crate::container::kind;
 use crate::error::Error;
-use crate::flat::layer::{Phrase, compact, fast, follow_all, samples};
+use crate::flat::layer::{Hop, compact, fast, follow_all, samples};
 
 /// The sections of a flat file, with rank and select for the `rank` bytes.
 pub(crate) fn for_file(
@@ -44,7 +44,7 @@ pub(crate) fn for_memory(mut layout: Layout) -> Result<Vec<(u32, Vec<u8>)>, Erro
 
 /// The sections of layers over a pool of `letters`. The lists are changed to have the same phrases.
 fn layers(
-    lists: &mut [Vec<Phrase>],
+    lists: &mut [Vec<Hop>],
     letters: usize,
     encoding: Encoding,
 ) -> Result<Vec<(u32, Vec<u8>)>, Error> {

@@ -1,12 +1,12 @@
 //! Layers and a pool as plain lists, and the encodings that they can be given.
 
-use super::layer::Phrase;
+use super::layer::Hop;
 use super::layer::fast::MAX_PHRASE;
 
 /// An index before it is encoded.
 #[derive(Clone)]
 pub(crate) struct Layout {
-    pub(crate) layers: Vec<Vec<Phrase>>,
+    pub(crate) layers: Vec<Vec<Hop>>,
     pub(crate) pool: Vec<u8>,
     /// Where the pool's second region starts.
     pub(crate) split: usize,
@@ -14,7 +14,7 @@ pub(crate) struct Layout {
 
 /// Adds a phrase to a list, as part of the last one if it continues that.
 #[inline]
-pub(crate) fn append(phrases: &mut Vec<Phrase>, phrase: Phrase) {
+pub(crate) fn append(phrases: &mut Vec<Hop>, phrase: Hop) {
     match phrases.last_mut() {
         Some(last) if last.target + last.length == phrase.target => last.length += phrase.length,
         _ => phrases.push(phrase),
@@ -24,7 +24,7 @@ pub(crate) fn append(phrases: &mut Vec<Phrase>, phrase: Phrase) {
 impl Layout {
     /// The length of the text that the layer at `depth` describes; after the last, of the pool.
     pub(crate) fn length(&self, depth: usize) -> u64 {
-        let sum = |phrases: &Vec<Phrase>| phrases.iter().map(|phrase| phrase.length).sum();
+        let sum = |phrases: &Vec<Hop>| phrases.iter().map(|phrase| phrase.length).sum();
         self.layers.get(depth).map_or(self.pool.len() as u64, sum)
     }
 }

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use rayon::prelude::*;
 
 use super::layout::Layout;
-use crate::flat::layer::Phrase;
+use crate::flat::layer::Hop;
 use crate::flat::pool::{BLOCK, histogram, width_for};
 
 /// About how many letters go to the wide region for each rare one.
@@ -75,14 +75,13 @@ pub(super) fn separate_rare_letters(layout: &mut Layout, widest: u32) {
             );
         }
     }
-    let mut moved: Vec<Phrase> = Vec::with_capacity(phrases.len());
-    for &Phrase { length, mut target } in &*phrases {
+    let mut moved: Vec<Hop> = Vec::with_capacity(phrases.len());
+    for &Hop { length, mut target } in &*phrases {
         let end = target + length;
         let mut stretch = borders.partition_point(|&border| border <= target) - 1;
         while target < end {
             let length = end.min(borders[stretch + 1]) - target;
-            let phrase =
-                Phrase { length, target: new_starts[stretch] + (target - borders[stretch]) };
+            let phrase = Hop { length, target: new_starts[stretch] + (target - borders[stretch]) };
             match phrase.target == layout.split as u64 {
                 true => moved.push(phrase),
                 false => super::layout::append(&mut moved, phrase),
@@ -98,11 +97,11 @@ pub(super) fn separate_rare_letters(layout: &mut Layout, widest: u32) {
 /// A border splits every phrase that crosses it. Gives `None` if there is too little to gain.
 fn choose_borders(
     pool: &[u8],
-    phrases: &[Phrase],
+    phrases: &[Hop],
     is_rare: &[bool; 256],
     extra_bits: i64,
 ) -> Option<Vec<u64>> {
-    let sorted = |place: fn(&Phrase) -> u64| {
+    let sorted = |place: fn(&Hop) -> u64| {
         let mut places: Vec<u64> = phrases.iter().map(place).chain([u64::MAX]).collect();
         places.par_sort_unstable();
         places

@@ -14,7 +14,7 @@ use super::edited::{Edited, reverse, source};
 use super::spell::map_phrases;
 use crate::container::contents::FIRST_BYTE;
 use crate::error::Error;
-use crate::flat::layer::Phrase;
+use crate::flat::layer::Hop;
 use crate::flat::pool::BLOCK;
 use crate::flat::{Layout, append};
 
@@ -171,17 +171,17 @@ pub(super) fn layout(
         })
     })?;
 
-    let layer = decoded.fold(|(layer, near): &mut (Vec<Phrase>, usize), part| match part {
+    let layer = decoded.fold(|(layer, near): &mut (Vec<Hop>, usize), part| match part {
         Part::Copy { head, length } => {
             if !cover[*near].contains(&head) {
                 *near = cover.partition_point(|range| range.end <= head);
             }
-            append(layer, Phrase { length, target: starts[*near] + (head - cover[*near].start) });
+            append(layer, Hop { length, target: starts[*near] + (head - cover[*near].start) });
         }
         other => {
             let (target, length) = (places[&stored(other)], other.length());
             let starts = (0..length).step_by(PART as usize);
-            layer.extend(starts.map(|done| Phrase { length: PART.min(length - done), target }));
+            layer.extend(starts.map(|done| Hop { length: PART.min(length - done), target }));
         }
     })?;
     drop(decoded);

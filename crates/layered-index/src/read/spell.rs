@@ -8,7 +8,7 @@ use super::pages::Pages;
 use crate::container::mapping::View;
 use crate::error::Error;
 use crate::flat::Layout;
-use crate::flat::layer::Phrase;
+use crate::flat::layer::Hop;
 
 /// The text of a book, with `fill` for each page's part.
 fn spell<D: Sync>(
@@ -94,9 +94,8 @@ impl Paged {
         })
     }
 
-    fn layer(&self, depth: usize) -> Result<Vec<Phrase>, Error> {
-        let plain =
-            |phrase: &phrases::Phrase| Phrase { length: phrase.length, target: phrase.source };
+    fn layer(&self, depth: usize) -> Result<Vec<Hop>, Error> {
+        let plain = |phrase: &phrases::Phrase| Hop { length: phrase.length, target: phrase.source };
         Ok(self.map_pages(depth, |_, page| page.iter().map(plain).collect::<Vec<_>>())?.concat())
     }
 

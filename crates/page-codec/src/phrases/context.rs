@@ -44,16 +44,6 @@ fn kind(symbol: u16) -> u8 {
     [AGAIN, RESUME, SEEN, FAR].iter().map(|&first| u8::from(symbol >= first)).sum()
 }
 
-impl Phrase {
-    fn head(&self) -> u64 {
-        if self.reversed { self.source + self.length } else { self.source }
-    }
-
-    fn tail(&self) -> u64 {
-        if self.reversed { self.source } else { self.source + self.length }
-    }
-}
-
 /// A recent phrase, with the position at which it ends in its own text.
 #[derive(Clone, Copy, Default)]
 struct Recent {

@@ -8,6 +8,8 @@ mod tails;
 
 use rayon::prelude::*;
 
+pub use greedy_parse::Phrase;
+
 use crate::numbers::{BitReader, BitWriter, put_varint, take_varint};
 use crate::tables::{Coded, DecoderTables, EncoderTables};
 use crate::{Book, Damaged, Page, book};
@@ -15,24 +17,6 @@ use context::{Context, Encoder, TABLES};
 
 /// The most phrases that a page can have.
 pub const MAX_PER_PAGE: usize = 1 << 14;
-
-/// A stretch of one text that is a copy from the next text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Phrase {
-    /// The number of letters, at least 1.
-    pub length: u64,
-    /// The lowest position of the next text that it reads.
-    pub source: u64,
-    /// Whether it reads from the highest position down, as the other strand of DNA does.
-    pub reversed: bool,
-}
-
-impl Phrase {
-    /// The phrase as it is when both texts are read from their ends.
-    fn mirrored(self, next_length: u64) -> Self {
-        Self { source: next_length - self.source - self.length, ..self }
-    }
-}
 
 /// The frontier before each phrase: the end of all that the ones before it read.
 fn frontiers(phrases: impl Iterator<Item = Phrase>) -> impl Iterator<Item = (u64, Phrase)> {

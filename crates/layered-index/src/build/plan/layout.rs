@@ -3,7 +3,7 @@
 use nice_leafy::cut::{Cut, Direction};
 
 use super::placement::{Placement, Speller};
-use crate::flat::layer::Phrase;
+use crate::flat::layer::Hop;
 use crate::flat::{Layout, append};
 
 impl Layout {
@@ -37,7 +37,7 @@ impl Layout {
 }
 
 /// The phrases that spell the text at `depth` from the next one.
-fn phrases(cut: &Cut, depths: &[u8], depth: u8) -> Option<Vec<Phrase>> {
+fn phrases(cut: &Cut, depths: &[u8], depth: u8) -> Option<Vec<Hop>> {
     let placement = Placement::new(cut.pieces(), |piece| depths[piece] > depth);
     let mut speller = Speller::new(cut.pieces(), &placement);
     let mut phrases = Vec::new();
@@ -56,7 +56,7 @@ pub(super) fn pool(cut: &Cut, depths: &[u8], depth: u8) -> Option<Vec<u8>> {
     for (piece, _) in cut.pieces().iter().zip(depths).filter(|&(_, &kept)| kept >= depth) {
         match piece.source() {
             None => pool.extend_from_slice(letters.split_off(..piece.length() as usize)?),
-            Some(source) => speller.spell(source, |Phrase { length, target }| {
+            Some(source) => speller.spell(source, |Hop { length, target }| {
                 pool.extend_from_within(target as usize..(target + length) as usize);
             })?,
         }

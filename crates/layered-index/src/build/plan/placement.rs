@@ -2,7 +2,7 @@
 
 use nice_leafy::cut::Piece;
 
-use crate::flat::layer::Phrase;
+use crate::flat::layer::Hop;
 
 /// How one piece reads in the shorter text. A break is a place where one phrase ends and the next starts.
 #[derive(Clone, Copy, Default)]
@@ -116,7 +116,7 @@ impl<'a> Speller<'a> {
 
     /// Gives `emit` the phrases of a range of pieces, unmerged. Fails at the work limit.
     #[inline]
-    pub(super) fn spell(&mut self, range: (u32, u32), mut emit: impl FnMut(Phrase)) -> Option<()> {
+    pub(super) fn spell(&mut self, range: (u32, u32), mut emit: impl FnMut(Hop)) -> Option<()> {
         self.pending.push(range);
         while let Some((first, last)) = self.pending.pop() {
             self.work = self.work.checked_sub(1)?;
@@ -130,7 +130,7 @@ impl<'a> Speller<'a> {
                 self.pending.push(source);
             } else {
                 let length = self.places[done as usize].end - place.start;
-                emit(Phrase { length, target: place.start });
+                emit(Hop { length, target: place.start });
                 self.work += Self::WORK_PER_PHRASE * u64::from(place.start != self.last_end);
                 self.last_end = place.start + length;
             }

@@ -10,7 +10,7 @@ use crate::container::fields::Reader;
 use crate::container::mapping::View;
 use crate::flat::Layout;
 use crate::flat::layer::fast::{self, FastLayer, MAX_PHRASE};
-use crate::flat::layer::{Phrase, Search, follow_all, samples};
+use crate::flat::layer::{Hop, Search, follow_all, samples};
 
 /// It is not made if it would take more bytes than this.
 const MOST_BYTES: u64 = 64 << 20;
@@ -36,7 +36,7 @@ impl Selector {
             let (mut phrases, mut steps, mut rank) = (Vec::new(), Vec::new(), 0);
             for phrase in counted {
                 while let length @ 1.. = (phrase.rank - rank).min(MAX_PHRASE) {
-                    phrases.push(Phrase { length, target: rank.wrapping_sub(phrase.shift) });
+                    phrases.push(Hop { length, target: rank.wrapping_sub(phrase.shift) });
                     steps.push(phrase.step.wrapping_neg() as u32);
                     rank += length;
                 }

@@ -5,7 +5,7 @@
 
 use succinct_child::kernel::{LANES, Simd};
 
-use super::{Phrase, Search, ends, shifts};
+use super::{Hop, Search, ends, shifts};
 use crate::Error;
 use crate::container::fields::{Reader, Writer};
 use crate::container::mapping::View;
@@ -143,7 +143,7 @@ pub(crate) fn low_bits(count: u64, length: u64) -> u32 {
 }
 
 /// The section for these phrases.
-pub(crate) fn write(phrases: &[Phrase], next_length: u64) -> Vec<u8> {
+pub(crate) fn write(phrases: &[Hop], next_length: u64) -> Vec<u8> {
     let ends: Vec<u64> = ends(phrases).collect();
     let (count, length) = (ends.len() as u64, ends.last().copied().unwrap_or(0));
     let low_bits = low_bits(count, length);

@@ -6,7 +6,7 @@
 
 use succinct_child::kernel::{LANES, Simd};
 
-use super::{Phrase, Search, ends, shifts};
+use super::{Hop, Search, ends, shifts};
 use crate::Error;
 use crate::container::fields::{Reader, Writer};
 use crate::container::mapping::View;
@@ -159,9 +159,9 @@ impl Search for FastLayer {
 }
 
 /// Splits the phrases that are too long for this encoding.
-pub(crate) fn split_long(phrases: &mut Vec<Phrase>) {
-    let parts = |&Phrase { length, target }: &Phrase| {
-        (0..length.div_ceil(MAX_PHRASE)).map(move |part| Phrase {
+pub(crate) fn split_long(phrases: &mut Vec<Hop>) {
+    let parts = |&Hop { length, target }: &Hop| {
+        (0..length.div_ceil(MAX_PHRASE)).map(move |part| Hop {
             length: MAX_PHRASE.min(length - part * MAX_PHRASE),
             target: target + part * MAX_PHRASE,
         })
@@ -169,7 +169,7 @@ pub(crate) fn split_long(phrases: &mut Vec<Phrase>) {
     let count = phrases.iter().map(|phrase| phrase.length.div_ceil(MAX_PHRASE) as usize).sum();
     // Filling in from the end needs no second list.
     let (before, mut free) = (phrases.len(), count);
-    phrases.resize(count, Phrase { length: 0, target: 0 });
+    phrases.resize(count, Hop { length: 0, target: 0 });
     for number in (0..before).rev() {
         if free == number + 1 {
             break;
@@ -182,7 +182,7 @@ pub(crate) fn split_long(phrases: &mut Vec<Phrase>) {
 }
 
 /// The section for phrases that [`split_long`] made, tuned for queries like `samples`.
-pub(crate) fn write(phrases: &[Phrase], next_length: u64, samples: &[u64]) -> Vec<u8> {
+pub(crate) fn write(phrases: &[Hop], next_length: u64, samples: &[u64]) -> Vec<u8> {
     let ends: Vec<u64> = ends(phrases).collect();
     let length = ends.last().copied().unwrap_or(0);
     let bucket_bits = bucket_bits(&ends, length, samples);

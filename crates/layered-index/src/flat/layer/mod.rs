@@ -9,15 +9,15 @@ use crate::container::packed::Packed;
 use compact::CompactLayer;
 use fast::FastLayer;
 
-/// A stretch of one text that reads the next text from `target` on.
+/// What a flat layer keeps of a phrase, which has no strand there. Expanding holds millions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Phrase {
+pub(crate) struct Hop {
     pub(crate) length: u64,
     pub(crate) target: u64,
 }
 
 /// Where each phrase ends in its own text.
-pub(crate) fn ends(phrases: &[Phrase]) -> impl Iterator<Item = u64> + Clone {
+pub(crate) fn ends(phrases: &[Hop]) -> impl Iterator<Item = u64> + Clone {
     phrases.iter().scan(0, |end, phrase| {
         *end += phrase.length;
         Some(*end)
@@ -25,7 +25,7 @@ pub(crate) fn ends(phrases: &[Phrase]) -> impl Iterator<Item = u64> + Clone {
 }
 
 /// What each phrase adds to a position, modulo 2^64.
-pub(crate) fn shifts(phrases: &[Phrase]) -> impl Iterator<Item = u64> {
+pub(crate) fn shifts(phrases: &[Hop]) -> impl Iterator<Item = u64> {
     phrases.iter().zip(ends(phrases)).map(|(p, end)| p.target.wrapping_sub(end - p.length))
 }
 
@@ -37,7 +37,7 @@ pub(crate) fn samples(length: u64) -> Vec<u64> {
 }
 
 /// Moves each position to where it lies in the next text.
-pub(crate) fn follow_all(phrases: &[Phrase], positions: &mut [u64]) {
+pub(crate) fn follow_all(phrases: &[Hop], positions: &mut [u64]) {
     positions.sort_unstable();
     let mut phrases = phrases.iter().zip(ends(phrases)).peekable();
     for position in positions {

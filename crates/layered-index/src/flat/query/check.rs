@@ -5,7 +5,7 @@ use succinct_child::kernel::{Routine, Simd};
 use super::Engine;
 use crate::Error;
 use crate::flat::Layout;
-use crate::flat::layer::{Phrase, Search, with_encoding};
+use crate::flat::layer::{Hop, Search, with_encoding};
 
 impl Engine {
     /// Checks that the phrases tile each text, are found by a search, and point into the next
@@ -30,7 +30,7 @@ impl Engine {
     pub(super) fn layout(&self) -> Result<Layout, Error> {
         let mut layers = Vec::new();
         for (depth, layer) in self.layers.iter().enumerate() {
-            let mut phrases: Vec<Phrase> = Vec::new();
+            let mut phrases: Vec<Hop> = Vec::new();
             self.walk(depth, &mut |number, part| {
                 let count = phrases.len() as u64;
                 match phrases.last_mut() {
@@ -68,7 +68,7 @@ fn inconsistent(depth: usize) -> Error {
     Error::damaged(format!("the phrases of layer {} are inconsistent", depth + 1))
 }
 
-type Visit<'a> = &'a mut dyn FnMut(u64, Phrase) -> Option<()>;
+type Visit<'a> = &'a mut dyn FnMut(u64, Hop) -> Option<()>;
 
 struct Walk;
 
@@ -92,7 +92,7 @@ impl Routine<Engine, (usize, Visit<'_>), Option<()>> for Walk {
                 && layer.find(simd, position)? == current
                 && layer.find(simd, end - 1)? == current;
             is_sound.then_some(())?;
-            visit(current, Phrase { length: part, target })?;
+            visit(current, Hop { length: part, target })?;
             (phrase, position) = (next, end);
         });
         Some(())
