@@ -11,6 +11,9 @@ use crate::command::{root, succeed};
 const CPUS: [&str; 2] = ["x86_64", "aarch64"];
 /// Zig compiles the C libraries for either CPU, and links against the old glibc.
 const TOOLS: [&str; 3] = ["maturin~=1.16", "ziglang~=0.15.0", "auditwheel~=6.0"];
+/// Zig's clang refuses libdeflate's checksums in AVX-512, which Grax never calls.
+const C_FLAGS: &str = "-DLIBDEFLATE_ASSEMBLER_DOES_NOT_SUPPORT_AVX512VNNI \
+    -DLIBDEFLATE_ASSEMBLER_DOES_NOT_SUPPORT_VPCLMULQDQ";
 
 pub(crate) fn run(cpus: &[&str]) -> Result<()> {
     ensure!(cpus.iter().all(|cpu| CPUS.contains(cpu)), "the CPUs are {}", CPUS.join(" and "));
@@ -31,6 +34,7 @@ pub(crate) fn run(cpus: &[&str]) -> Result<()> {
             "manylinux2014",
         ]);
         maturin.args(["--target", &target, "--out"]).arg(&wheels).current_dir(root());
+        maturin.env("CFLAGS_x86_64_unknown_linux_gnu", C_FLAGS);
         succeed(maturin.env("CARGO_ZIGBUILD_PYTHON_PATH", programs.join("python")))?;
         audit(&programs, &wheels, cpu)?;
     }
