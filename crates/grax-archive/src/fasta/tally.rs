@@ -3,8 +3,7 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use layered_index::{Edits, Index, Pool, Stretch};
-use page_codec::edits::Part;
+use layered_index::{Edits, Index, Part, Pool, Stretch};
 
 use crate::Error;
 use crate::read::threads;
