@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyString;
 
 use crate::arguments;
-use crate::error::WrongTypeError;
+use crate::error::{UnknownNumberError, WrongTypeError};
 use crate::handle::Open;
 use crate::slice::Slice;
 
@@ -86,7 +86,12 @@ fn between<'py>(
     } else if start == end {
         return Ok(PyString::new(name.py(), ""));
     }
-    let found = found?;
+    // pysam refuses an integer for its type.
+    let found =
+        found.map_err(|error| match error.is_instance_of::<UnknownNumberError>(name.py()) {
+            true => WrongTypeError::new_err(format!("no record is named `{name}`")),
+            false => error,
+        })?;
     let record = &found.get().0;
     let (start, end) = ((start as u64).min(record.length), (end as u64).min(record.length));
     Slice::range(start, end - start).of_record(name.py(), open, record)

@@ -37,7 +37,7 @@ def test_every_edge_gives_what_pysam_gives(archive, oracle):
     edges += [np.int32(3), np.uint64(4), 2.0, np.float32(6), True]
     for args in itertools.product(["tiny", b"tiny", "missing", "", None], edges, edges):
         assert outcome(archive.fetch, *args) == outcome(oracle.fetch, *args), args
-    for args in [(5.5,), ("tiny", "1", "3"), ("tiny:1-2",)]:
+    for args in [(5,), ("tiny", "1", "3"), ("tiny:1-2",)]:
         assert outcome(archive.fetch, *args) == outcome(oracle.fetch, *args), args
 
 

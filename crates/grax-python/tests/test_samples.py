@@ -65,6 +65,8 @@ def test_names_may_be_integers(collection):
     assert (collection.fetch(2), str(collection[2]), collection.header(2)[0]) == ("CCC", "CCC", "2")
     assert 2 in collection and 3 not in collection and True not in sample
     with pytest.raises(KeyError, match="no record is named `3`"):
+        collection.fetch_many([3], [0], 1)
+    with pytest.raises(TypeError, match="no record is named `3`"):
         collection.fetch(3)
     with pytest.raises(grax.WrongTypeError):
         sample.fetch_many([1, True], [0, 0], 1)
