@@ -1,5 +1,6 @@
 //! What the caller of a search hears.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::{fmt, io};
 
 use grax_archive::InputFile;
@@ -27,6 +28,10 @@ pub enum Event<'a> {
         notice: Notice<'a>,
     },
 }
+
+// The errors that a notice borrows are only shown.
+impl UnwindSafe for Event<'_> {}
+impl RefUnwindSafe for Event<'_> {}
 
 /// A line of an input file.
 #[derive(Clone, Copy, Debug)]
