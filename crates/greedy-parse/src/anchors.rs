@@ -38,6 +38,36 @@ fn hash(window: &[u8]) -> u64 {
     mix(words.fold(0, mix), word(&window[window.len() - 8..]))
 }
 
+/// A bit for each of 64 positions, set if the hash of the 8 letters from there on is below `limit`.
+///
+/// The hash has 16 bits, so that any CPU's vectors work on 8 at once.
+#[inline]
+fn chosen(text: &[u8], limit: i16) -> u64 {
+    const FACTORS: [i16; 4] = [0x79b9, 0x4a7b, -0x3c15, -0x61c9];
+    let mut padded = [0; 72];
+    let text = text.first_chunk().unwrap_or_else(|| {
+        padded[..text.len()].copy_from_slice(text);
+        &padded
+    });
+    let hashes = |first: usize| {
+        let mut sums = [0i16; 32];
+        for (factor, start) in FACTORS.into_iter().zip((first..).step_by(2)) {
+            for (sum, &pair) in sums.iter_mut().zip(text[start..start + 64].as_chunks().0) {
+                *sum = sum.wrapping_add(i16::from_le_bytes(pair).wrapping_mul(factor));
+            }
+        }
+        sums
+    };
+    let (even, odd) = (hashes(0), hashes(1));
+    let flags: [[u8; 2]; 32] = std::array::from_fn(|at| {
+        (u16::from(even[at] < limit) | u16::from(odd[at] < limit) << 8).to_le_bytes()
+    });
+    // Without this barrier the compiler takes the vectors apart again.
+    let eights = std::hint::black_box(&flags).as_flattened().as_chunks().0.iter();
+    let bits = eights.map(|&eight| u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080));
+    bits.rfold(0, |mask, bits| mask << 8 | bits >> 56)
+}
+
 impl Sampling {
     /// A sampling that finds most copies of `least` letters, and nearly all of twice as many.
     pub(crate) fn for_copies_of(least: usize) -> Self {
@@ -55,20 +85,20 @@ impl Sampling {
         let Some(last) = batch.text.len().checked_sub(self.window) else { return };
         let (limit, end) = (u64::MAX / self.spacing as u64, range.end.min(last + 1));
         let is_chosen = |word: u64| word.wrapping_mul(MULTIPLIER) < limit;
-        let first = anchors.len();
+        let (first, short_limit) = (anchors.len(), (limit >> 48) as i16 ^ i16::MIN);
         for start in (range.start..end).step_by(64) {
             // A mask spares the branch that each anchor would mispredict.
             let count = (end - start).min(64);
-            let words = batch.text[start..start + count + 7].windows(8).map(word).rev();
+            let head = &batch.text[start..start + count + 7];
             let mut mask = if batch.other.is_empty() {
-                words.fold(0u64, |mask, word| mask << 1 | u64::from(is_chosen(word)))
+                chosen(&batch.text[start..], short_limit) & u64::MAX >> (64 - count)
             } else {
+                let words = head.windows(8).map(word).rev();
                 let others = batch.other[last + 1 - start - count..last + 8 - start].windows(8);
                 let sums = words.zip(others).map(|(own, other)| own.wrapping_add(word(other)));
                 sums.fold(0, |mask, word| mask << 1 | u64::from(is_chosen(word)))
             };
             // In a run all windows are alike: all would be chosen or none, and one is right.
-            let head = &batch.text[start..start + count + 7];
             if (mask == 0 || mask == u64::MAX) && head.iter().all(|&letter| letter == head[0]) {
                 mask = 1;
             }

@@ -17,6 +17,7 @@
 mod anchors;
 mod batch;
 mod complement;
+mod echoes;
 mod parser;
 mod phrase;
 mod search;

@@ -1,17 +1,19 @@
 //! The parse, a batch at a time.
 //!
-//! Threads first scout the blocks of a batch for copies from what was kept before it. One thread
-//! then goes through the gaps that they left, where only newer letters can still give a copy.
-//! Neither step depends on the number of threads.
+//! Threads first scout the blocks of a batch for copies from what was kept before it. In the gaps
+//! that they leave only newer letters can still give a copy, and threads find where those
+//! [echo](crate::echoes). One thread then takes the copies. No step depends on the number of threads.
 
 use std::fmt;
+use std::mem::MaybeUninit;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
 use crate::anchors::{Anchor, Sampling};
 use crate::batch::{Batch, Diagonal};
-use crate::search::{Match, Search};
+use crate::echoes::{Marked, mark};
+use crate::search::{Match, Search, least_near};
 use crate::table::Table;
 use crate::{Complement, Phrase};
 
@@ -116,6 +118,7 @@ impl Parser {
         let reports: Vec<Report> =
             blocks.map(|start| self.scout(batch, start..length.min(start + BLOCK))).collect();
         let anchors = reports.iter().map(|report| &report.anchors[..]).collect::<Vec<_>>().concat();
+        let anchors = mark(batch, &anchors, self.sampling.window, least_near(self.least));
         let (mut anchors, mut done) = (&anchors[..], 0);
         for copy in reports.iter().flat_map(|report| &report.copies) {
             // The first copy of a block is often the rest of the last one of the block before.
@@ -126,7 +129,7 @@ impl Parser {
             }
         }
         self.fill(batch, done..length, &mut anchors, oldest);
-        self.table.extend(&self.pending);
+        rayon::join(|| self.table.extend(&self.pending), || touch(&mut self.kept, oldest));
         self.pending.clear();
         self.last = self.last.map(|last| Diagonal { at: 0, ..last.moved_to(length) });
     }
@@ -164,7 +167,7 @@ impl Parser {
         &mut self,
         batch: &Batch,
         mut gap: Range<usize>,
-        anchors: &mut &[Anchor],
+        anchors: &mut &[Marked],
         oldest: usize,
     ) -> usize {
         let rest = |start: usize| start..batch.text.len();
@@ -179,24 +182,26 @@ impl Parser {
             if gap.is_empty() {
                 return gap.start;
             }
-            while anchors.first().is_some_and(|anchor| (anchor.at as usize) < gap.start) {
+            while anchors.first().is_some_and(|first| (first.anchor.at as usize) < gap.start) {
                 anchors.split_off_first();
             }
             let mut search =
                 Search::new(batch, (self.least, self.sampling), self.last, rest(gap.start));
             search.resume(&self.kept, gap.end);
             let mut next = 0;
-            while let Some(&anchor) = anchors.get(next)
+            while let Some(&Marked { anchor, echoes, .. }) = anchors.get(next)
                 && (anchor.at as usize) < gap.end
                 && !search.is_settled(anchor.at as usize)
             {
                 // Letters are kept a little late, so that a copy can still reach back over them.
                 let settled = (anchor.at as usize).saturating_sub(4 * self.least);
-                if search.best.is_none() && settled >= search.within.start + 4 * self.least {
+                if echoes && search.best.is_none() && settled >= search.within.start + 4 * self.least {
                     next -= self.keep(batch, search.within.start..settled, anchors, true);
                     search.within.start = settled;
                 }
-                search.look_up(&self.kept, &self.recent, anchor, oldest);
+                if echoes {
+                    search.look_up(&self.kept, &self.recent, anchor, oldest);
+                }
                 next += 1;
             }
             let end = search.best.map_or(gap.end, |copy| copy.from.at);
@@ -212,18 +217,20 @@ impl Parser {
         &mut self,
         batch: &Batch,
         letters: Range<usize>,
-        anchors: &mut &[Anchor],
+        anchors: &mut &[Marked],
         goes_on: bool,
     ) -> usize {
         let (source, before) = (self.kept.len(), anchors.len());
-        while let Some((&Anchor { at, key }, later)) = anchors.split_first()
+        while let Some((&Marked { anchor: Anchor { at, key }, recurs, .. }, later)) = anchors.split_first()
             && (at as usize) < letters.end
         {
             let is_whole = goes_on || at as usize + self.sampling.window <= letters.end;
             let place = source + (at as usize - letters.start);
             if is_whole && place < MAX_KEPT {
                 let anchor = Anchor { at: place as u32, key };
-                self.recent.overwrite(anchor);
+                if recurs {
+                    self.recent.overwrite(anchor);
+                }
                 self.pending.push(anchor);
             }
             *anchors = later;
@@ -269,6 +276,15 @@ impl Parser {
             None => self.phrases.extend((phrase.length > 0).then_some(phrase)),
         }
     }
+}
+
+/// Lets all threads take the page faults for as many letters as were kept since `oldest`.
+fn touch(kept: &mut Vec<u8>, oldest: usize) {
+    let more = kept.len() - oldest;
+    kept.reserve(more);
+    kept.spare_capacity_mut()[..more].par_chunks_mut(4 * BLOCK).for_each(|part| {
+        part.iter_mut().step_by(4 << 10).for_each(|letter| *letter = MaybeUninit::new(0));
+    });
 }
 
 impl fmt::Debug for Parser {

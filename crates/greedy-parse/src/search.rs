@@ -9,6 +9,11 @@ use crate::table::Table;
 /// A copy this close to the last one's diagonal is cheap to describe.
 const NEAR: usize = 64;
 
+/// The least length of a copy that resumes the last one, if others need `least`.
+pub(crate) fn least_near(least: usize) -> usize {
+    least.div_ceil(3)
+}
+
 /// A copy that starts at its diagonal's position.
 #[derive(Clone, Copy)]
 pub(crate) struct Match {
@@ -40,17 +45,12 @@ impl<'a> Search<'a> {
         Self { batch, least, sampling, last, within, best: None }
     }
 
-    /// The least length of a copy that resumes the last one.
-    pub(crate) fn least_near(&self) -> usize {
-        self.least.div_ceil(3)
-    }
-
     /// Tries to resume the last copy after a few changed letters, at a position before `before`.
     pub(crate) fn resume(&mut self, kept: &[u8], before: usize) {
         let (Some(last), mut at) = (self.last, self.within.start) else { return };
         let before = before.min(self.within.start + self.least.min(NEAR));
         // A copy that starts from `at` to `probe` covers `probe`, so one comparison tries them all.
-        while let probe = at + self.least_near() - 1
+        while let probe = at + least_near(self.least) - 1
             && at < before
             && probe < self.within.end
             && self.best.is_none()
@@ -86,8 +86,8 @@ impl<'a> Search<'a> {
     #[inline]
     fn take(&mut self, diagonal: Diagonal, span: Range<usize>) {
         let least = match self.last.map_or(usize::MAX, |last| distance(last, diagonal)) {
-            0 => self.least_near(),
-            1..NEAR => 2 * self.least_near(),
+            0 => least_near(self.least),
+            1..NEAR => 2 * least_near(self.least),
             _ => self.least,
         };
         // A copy that starts late enough to leave the best one its worth is found after that.

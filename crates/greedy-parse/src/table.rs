@@ -4,12 +4,12 @@ use rayon::prelude::*;
 
 use crate::anchors::Anchor;
 
-const WAYS: usize = 8;
+pub(crate) const WAYS: usize = 8;
 /// The table doubles at this many anchors a bucket.
 const LOAD: usize = 4;
 const EMPTY: Anchor = Anchor { at: u32::MAX, key: 0 };
 /// Every part reads the whole list of new anchors, so more would not be faster.
-const MAX_PARTS: usize = 8;
+pub(crate) const MAX_PARTS: usize = 8;
 
 /// One cache line of anchors, newest first.
 #[derive(Clone, Copy)]
@@ -30,7 +30,7 @@ impl Bucket {
 }
 
 #[inline]
-fn bucket_of(key: u32, buckets: usize) -> usize {
+pub(crate) fn bucket_of(key: u32, buckets: usize) -> usize {
     ((u64::from(key) * buckets as u64) >> 32) as usize
 }
 
@@ -71,9 +71,7 @@ impl Table {
 
     /// Adds anchors in order, and grows to hold them. Each thread fills its own buckets.
     pub(crate) fn extend(&mut self, anchors: &[Anchor]) {
-        while self.count + anchors.len() > LOAD * self.buckets.len() {
-            self.double();
-        }
+        self.reserve(anchors.len());
         let count = self.buckets.len();
         let size = count.div_ceil(rayon::current_num_threads().min(MAX_PARTS));
         let fill = |(number, part): (usize, &mut [Bucket])| {
@@ -93,14 +91,23 @@ impl Table {
         self.count += self.buckets.par_chunks_mut(size).enumerate().map(fill).sum::<usize>();
     }
 
-    fn double(&mut self) {
-        let count = 2 * self.buckets.len();
-        let half = |number: usize| {
-            let (mut half, old) = (Bucket::EMPTY, self.buckets[number / 2].0);
-            let own = old.iter().filter(|a| a.at != EMPTY.at && bucket_of(a.key, count) == number);
-            half.0.iter_mut().zip(own).for_each(|(way, anchor)| *way = *anchor);
-            half
+    /// Grows to hold `more` anchors.
+    pub(crate) fn reserve(&mut self, more: usize) {
+        let factor = (self.count + more).div_ceil(LOAD * self.buckets.len());
+        if factor < 2 {
+            return;
+        }
+        let count = factor * self.buckets.len();
+        let share = |number: usize| {
+            let (mut share, mut used) = (Bucket::EMPTY, 0);
+            for anchor in self.buckets[number / factor].0 {
+                // A branch would be a toss-up.
+                share.0[used] = anchor;
+                used += usize::from(bucket_of(anchor.key, count) == number);
+            }
+            share.0[used..].iter_mut().take(1).for_each(|way| *way = EMPTY);
+            share
         };
-        self.buckets = (0..count).into_par_iter().with_min_len(1 << 12).map(half).collect();
+        self.buckets = (0..count).into_par_iter().with_min_len(1 << 12).map(share).collect();
     }
 }

@@ -88,6 +88,14 @@ impl LayoutWriter {
         Ok(())
     }
 
+    /// As `count` calls of [`LayoutWriter::line`] with some bases.
+    pub(crate) fn lines(&mut self, count: u64, width: u64, ending: &[u8]) -> io::Result<()> {
+        // The first may be the short line of those before.
+        (0..count.min(2)).try_for_each(|_| self.line(width, ending))?;
+        self.count += count.saturating_sub(2);
+        Ok(())
+    }
+
     pub(crate) fn name(&mut self) -> io::Result<()> {
         self.end_record()?;
         self.steps.push(NAME);

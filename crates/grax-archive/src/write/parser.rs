@@ -1,11 +1,14 @@
 //! Takes a FASTA file apart into names, bases and layout, wherever the pieces of the input end.
 
+use std::mem;
+
 use crate::error::{Error, NotFasta};
 use crate::fasta::is_space;
 use crate::fasta::oddity::{Oddity, OddityKind};
 use crate::format::layout::MAX_TEXT;
 use crate::limits::{MAX_NAME_BYTES, MAX_PREAMBLE};
 use crate::read::name;
+use crate::write::lines::Lanes;
 use crate::write::parts::Parts;
 use crate::write::text::Sequences;
 
@@ -42,6 +45,7 @@ pub(crate) struct Parser<'a> {
     gap: Vec<u8>,
     /// The bases of this piece.
     bases: Sequences,
+    lanes: Lanes,
     /// The bytes from the next `>` to the end of this piece. More than are left means unknown.
     from_mark: usize,
     line: u64,
@@ -69,6 +73,7 @@ impl<'a> Parser<'a> {
             width: 0,
             gap: Vec::new(),
             bases: Sequences::default(),
+            lanes: Lanes::default(),
             from_mark: 0,
             line: 1,
             skipped: None,
@@ -77,14 +82,32 @@ impl<'a> Parser<'a> {
     }
 
     /// Returns the bases of this piece, which the caller must take.
-    pub(crate) fn push(&mut self, mut bytes: &[u8]) -> Result<&mut Sequences, Error> {
+    pub(crate) fn push(&mut self, bytes: &[u8]) -> Result<&mut Sequences, Error> {
         self.from_mark = usize::MAX;
         self.bases.letters.reserve_exact(bytes.len());
-        while !bytes.is_empty() {
-            bytes = &bytes[self.advance(bytes)?..];
+        let (mut lanes, mut done) = (mem::take(&mut self.lanes), 0);
+        for run in lanes.runs(bytes) {
+            done = self.advance_to(run.place.start, bytes, done)?;
+            let is_in_record = self.state == State::LineStart && self.name.is_some();
+            if is_in_record && done == run.place.start && self.line_end == b'\n' {
+                let count = (run.bases.len() / run.width) as u64;
+                self.parts.layout.lines(count, run.width as u64, run.ending)?;
+                self.bases.letters.extend_from_slice(run.bases);
+                (self.line, done) = (self.line + count, run.place.end);
+            }
         }
+        self.advance_to(bytes.len(), bytes, done)?;
+        self.lanes = lanes;
         self.parts.count(&self.bases.letters);
         Ok(&mut self.bases)
+    }
+
+    /// Takes `bytes` from `done` on, up to `end` at least. Returns where it stopped.
+    fn advance_to(&mut self, end: usize, bytes: &[u8], mut done: usize) -> Result<usize, Error> {
+        while done < end {
+            done += self.advance(&bytes[done..])?;
+        }
+        Ok(done)
     }
 
     /// Returns the oddity that matters most: one that changes a record comes before skipped text.

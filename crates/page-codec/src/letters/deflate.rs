@@ -18,9 +18,12 @@ pub(super) fn improve(
     at_once: usize,
 ) {
     let least = pages.len().div_ceil(GROUP).div_ceil(at_once.max(1));
+    // Where the preface hardly counts, a near miss says as much as a clear one.
+    let is_long = pages.iter().map(|page| page.1.len()).sum::<usize>() / 32 > preface;
+    let margin = if is_long { 256 } else { 16 };
     let groups = pages.par_chunks_mut(GROUP).with_min_len(least).enumerate();
     let saved =
-        groups.map(|(group, pages)| improve_group(pages, |page| letters(GROUP * group + page)));
+        groups.map(|(group, pages)| improve_group(pages, margin, |page| letters(GROUP * group + page)));
     if saved.reduce(|| 0, usize::saturating_add) < preface {
         let pages = pages.par_iter_mut().with_min_len(GROUP * least).enumerate();
         let pages = pages.filter(|(_, page)| page.1[0] == ZSTD);
@@ -29,15 +32,19 @@ pub(super) fn improve(
 }
 
 /// Returns the bytes that Zstandard saves on the pages that it keeps, or the most if that is unknown.
-fn improve_group(pages: &mut [(u64, Vec<u8>)], letters: impl Fn(usize) -> Vec<u8>) -> usize {
+///
+/// It gives up once Deflate is behind by one part in `margin`.
+fn improve_group(pages: &mut [(u64, Vec<u8>)], margin: usize, letters: impl Fn(usize) -> Vec<u8>) -> usize {
     let mut frames: Vec<_> = pages.iter_mut().map(|page| &mut page.1).enumerate().collect();
     frames.retain(|(_, content)| content[0] == ZSTD);
     // The largest comes first: it matters most, and is the least likely to lie in the dictionary.
     frames.sort_by_key(|(_, content)| std::cmp::Reverse(content.len()));
-    let mut saved = 0;
-    for (tried, (number, content)) in frames.into_iter().enumerate() {
+    let (mut saved, mut ours, mut theirs) = (0, 0, 0);
+    for (number, content) in frames {
         let other = encode(&letters(number));
-        if tried == 0 && other.len() > content.len() + content.len() / 16 {
+        let may_stop = ours == 0 || margin > 16;
+        (ours, theirs) = (ours + other.len(), theirs + content.len());
+        if may_stop && ours > theirs + theirs / margin {
             return usize::MAX;
         }
         match other.len().checked_sub(content.len()) {
