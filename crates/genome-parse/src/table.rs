@@ -83,12 +83,18 @@ impl Table {
         let share = count.div_ceil(rayon::current_num_threads().min(parts.len()));
         self.buckets.par_chunks_mut(share).enumerate().for_each(|(number, buckets)| {
             let place = |anchor: Anchor| bucket(anchor, count).wrapping_sub(number * share);
-            let mut own = Vec::new();
+            let mut own = [Anchor { at: 0, hash: 0 }; 64];
             for anchors in parts.iter().flat_map(|part| part.chunks(64)) {
-                own.extend(anchors.iter().filter(|&&anchor| place(anchor) < buckets.len()));
+                let mut found = 0;
+                for &anchor in anchors {
+                    // A branch would be a toss-up.
+                    own[found] = anchor;
+                    found += usize::from(place(anchor) < buckets.len());
+                }
+                let own = &own[..found];
                 // Reading them all first lets their cache misses overlap.
                 black_box(own.iter().fold(0, |sum, &anchor| sum ^ buckets[place(anchor)].0[0]));
-                own.drain(..).for_each(|anchor| buckets[place(anchor)].insert(anchor));
+                own.iter().for_each(|&anchor| buckets[place(anchor)].insert(anchor));
             }
         });
     }
@@ -106,7 +112,8 @@ impl Table {
             // The old one goes first, so that the two are never in memory together.
             self.buckets = Vec::new();
             let size = (3 * buckets).max(needed(self.ranks) * 5 / 4).min(self.most_buckets);
-            self.buckets = vec![Bucket::default(); size as usize];
+            let empty = rayon::iter::repeat_n(Bucket::default(), size as usize);
+            self.buckets = empty.with_min_len(1 << 12).collect();
             self.range.end = self.range.start;
         }
         self.buckets.resize(self.buckets.len().max(1), Bucket::default());

@@ -1,9 +1,10 @@
 //! The inputs in their order, while other threads read and decompress those that come next.
 
-use std::io::{self, BufRead, BufReader};
+use std::io::{self, BufRead};
 
-use crate::ahead::{LEAST_LEAD, PIECE_BYTES, ReadAhead, Stream};
+use crate::ahead::{LEAST_LEAD, ReadAhead, Stream};
 use crate::error::Error;
+use crate::piece::{Direct, Pieces};
 use crate::source::{Opener, Source};
 use crate::walk::Entry;
 
@@ -13,8 +14,8 @@ const MAX_LANES: usize = 8;
 pub(crate) struct Feed {
     opener: Opener,
     /// Each reads a share of the files. There is none if the build has only one thread.
-    lanes: Vec<ReadAhead<Result<Source, Error>>>,
-    own: Box<dyn BufRead>,
+    lanes: Vec<Pieces<ReadAhead<Result<Source, Error>>>>,
+    own: Pieces<Direct>,
 }
 
 impl Feed {
@@ -32,10 +33,15 @@ impl Feed {
             let (own, opener) =
                 (Vec::from_iter(own.map(|(_, entry)| entry.clone())), opener.clone());
             ReadAhead::start(own.into_iter().map(move |entry| stream(&opener, &entry, count > 1)))
+                .map(Pieces::new)
         });
         let lanes = lanes.collect::<io::Result<_>>();
         let lanes = lanes.map_err(|error| Error::Threads(error.to_string()))?;
-        Ok(Self { opener, lanes, own: Box::new(io::empty()) })
+        Ok(Self {
+            opener,
+            lanes,
+            own: Pieces::new(Direct { reader: Box::new(io::empty()), size: None }),
+        })
     }
 
     /// The entry with this number. Each must be asked for in turn.
@@ -45,15 +51,15 @@ impl Feed {
         entry: &Entry,
     ) -> Result<(Source, &mut dyn BufRead), Error> {
         if self.lanes.is_empty() {
-            let Stream { label, reader, size, .. } = stream(&self.opener, entry, false);
-            let room =
-                size.map_or(PIECE_BYTES, |size| size.clamp(4096, PIECE_BYTES as u64) as usize);
-            self.own = Box::new(BufReader::with_capacity(room, reader));
+            let Stream { label, bytes, .. } = stream(&self.opener, entry, false);
+            self.own.supply = bytes;
+            self.own.restart();
             return Ok((label?, &mut self.own));
         }
         let lane = lane_of(number, entry, self.lanes.len());
         let lane = &mut self.lanes[lane];
-        Ok((lane.next_stream().map_err(Error::reading(&entry.path))??, lane))
+        lane.restart();
+        Ok((lane.supply.next_stream().map_err(Error::reading(&entry.path))??, lane))
     }
 }
 
@@ -70,5 +76,5 @@ fn stream(opener: &Opener, entry: &Entry, has_neighbours: bool) -> Stream<Result
     let size = input.as_ref().map_or(Some(0), |input| input.size());
     let lead = if has_neighbours && size.is_none() { opener.lead } else { LEAST_LEAD };
     let reader = input.map_or_else(|| Box::new(io::empty()) as _, |input| input.reader);
-    Stream { label, reader, size, lead }
+    Stream { label, bytes: Direct { reader, size }, lead }
 }

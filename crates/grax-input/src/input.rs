@@ -9,6 +9,7 @@ use grax_write::is_dash;
 
 use crate::ahead::{LEAST_LEAD, ReadAhead, Stream};
 use crate::error::Error;
+use crate::piece::{Direct, Pieces};
 
 pub(crate) type Reader = Box<dyn Read + Send>;
 
@@ -56,10 +57,12 @@ impl Input {
 
     /// The bytes in large pieces, of which a second thread reads the next.
     pub fn into_pieces(self) -> Result<Box<dyn BufRead + Send>, Error> {
-        let stream = Stream { label: (), reader: self.reader, size: self.size, lead: LEAST_LEAD };
-        let mut pieces =
-            ReadAhead::start(iter::once(stream)).map_err(Error::reading(&self.path))?;
-        pieces.next_stream().map_err(Error::reading(&self.path))?;
+        let bytes = Direct { reader: self.reader, size: self.size };
+        let stream = Stream { label: (), bytes, lead: LEAST_LEAD };
+        let ahead = ReadAhead::start(iter::once(stream)).map_err(Error::reading(&self.path))?;
+        let mut pieces = Pieces::new(ahead);
+        pieces.restart();
+        pieces.supply.next_stream().map_err(Error::reading(&self.path))?;
         Ok(Box::new(pieces))
     }
 

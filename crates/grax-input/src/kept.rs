@@ -13,9 +13,9 @@ use grax_archive::{
     tidy_path,
 };
 
-use crate::ahead::PIECE_BYTES;
 use crate::error::Error;
 use crate::job::Job;
+use crate::piece::PIECE_BYTES;
 use crate::warning::Warning;
 
 pub(crate) struct Kept {

@@ -46,6 +46,7 @@ mod notice;
 mod options;
 mod order;
 mod overlap;
+mod piece;
 mod reach;
 mod rewrite;
 mod source;

@@ -84,6 +84,12 @@ impl Parser {
         self.sampling = Sampling::with_window(self.sampling.window, self.least);
     }
 
+    /// Makes room for about this many more kept letters, which is quicker than growing by steps.
+    pub fn reserve(&mut self, letters: usize) {
+        self.kept.reserve(letters);
+        self.table.reserve(letters / self.sampling.spacing);
+    }
+
     /// Appends a piece of the text. The parse depends on where pieces end, and is better and
     /// faster if they have a megabyte or more.
     pub fn push(&mut self, mut text: &[u8]) {
@@ -195,7 +201,10 @@ impl Parser {
             {
                 // Letters are kept a little late, so that a copy can still reach back over them.
                 let settled = (anchor.at as usize).saturating_sub(4 * self.least);
-                if echoes && search.best.is_none() && settled >= search.within.start + 4 * self.least {
+                if echoes
+                    && search.best.is_none()
+                    && settled >= search.within.start + 4 * self.least
+                {
                     next -= self.keep(batch, search.within.start..settled, anchors, true);
                     search.within.start = settled;
                 }
@@ -221,7 +230,8 @@ impl Parser {
         goes_on: bool,
     ) -> usize {
         let (source, before) = (self.kept.len(), anchors.len());
-        while let Some((&Marked { anchor: Anchor { at, key }, recurs, .. }, later)) = anchors.split_first()
+        while let Some((&Marked { anchor: Anchor { at, key }, recurs, .. }, later)) =
+            anchors.split_first()
             && (at as usize) < letters.end
         {
             let is_whole = goes_on || at as usize + self.sampling.window <= letters.end;

@@ -82,11 +82,13 @@ fn edited_copies_are_found_on_both_strands() {
 #[test]
 fn the_parse_does_not_depend_on_the_threads() {
     let text = patchwork(900_000, b"ACGT", &mut Rng::with_seed(3));
-    let [one, many] = [1, 5].map(|threads| {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| parse(&text, 24, dna()))
-    });
-    assert!(one == many);
+    for (least, complement) in [(24, dna()), (24, None), (128, None)] {
+        let [one, many] = [1, 5].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| parse(&text, least, complement.clone()))
+        });
+        assert!(one == many);
+    }
 }
 
 #[test]

@@ -140,6 +140,39 @@ fn plain_reading(file: &[u8]) -> Vec<(Vec<u8>, Vec<u8>)> {
     records
 }
 
+#[test]
+fn long_files_read_alike_in_lanes_and_byte_by_byte() {
+    let rng = &mut Rng::with_seed(3);
+    for odd in ["\n", " \n", "\n\n", ";a comment\n", "A;C\n", "AC\rGT\n", "AC>GT\n", "A\0C\n"] {
+        let (mut file, mut first_odd) = (Vec::new(), None);
+        while file.len() < 600_000 {
+            let ending = if rng.bool() { "\n" } else { "\r\n" };
+            file.extend(format!(">{}{ending}", file.len()).bytes());
+            let width = [1, 60, 61, 5000, 140_000][rng.usize(..5)];
+            let bases = Vec::from_iter((0..rng.usize(..150_000)).map(|_| b"ACGTn"[rng.usize(..5)]));
+            for line in bases.chunks(width) {
+                file.extend(line.iter().chain(ending.as_bytes()));
+                if file.len() > 200_000 && rng.usize(..50_000) < width {
+                    first_odd.get_or_insert(file.len());
+                    file.extend(odd.bytes());
+                }
+            }
+        }
+        let before = &file[..first_odd.unwrap()];
+        let line = 1 + before.iter().filter(|&&byte| byte == b'\n').count() as u64;
+        let [whole, split] = [file.len(), 7].map(|piece| {
+            let (mut builder, reader) =
+                (Builder::new(), BufReader::with_capacity(piece, &file[..]));
+            builder.add_file("x.fa", Format::Fasta, reader).unwrap();
+            let told = builder.oddity().map(|oddity| oddity.line);
+            assert_eq!(told, odd.contains(['>', '\0']).then_some(line), "{odd:?}");
+            builder.finish(&BuildOptions::default()).unwrap()
+        });
+        assert!(contents(&whole) == plain_reading(&file) && input(&whole) == file, "{odd:?}");
+        assert!(whole.index().as_bytes() == split.index().as_bytes(), "{odd:?}");
+    }
+}
+
 proptest! {
     #![proptest_config(grammar_core::testing::config(300))]
 

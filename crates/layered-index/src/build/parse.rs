@@ -13,6 +13,8 @@ use crate::flat::layer::Hop;
 const SHORT_COPY: usize = 128;
 /// Larger pages of letters make more copies cheap.
 const SHORT_COPY_FOR_SMALL: usize = 256;
+/// Past this many kept letters, the cache misses of a full table would take a third of the time.
+const MUCH_KEPT: u64 = 32 << 20;
 const LONG_COPY: usize = 1024;
 /// What a phrase must seem to save. It takes only 2 bytes, but a quick estimate lacks the
 /// dictionary that would have made most short copies cheap anyway.
@@ -55,7 +57,8 @@ impl Parse {
             self.last_pause = if pays { 0 } else { (2 * self.last_pause).clamp(1, LONGEST_PAUSE) };
             self.pause = self.last_pause;
         }
-        self.parser.set_least(if self.pause > 0 { LONG_COPY } else { SHORT_COPY });
+        let short = if self.kept() > MUCH_KEPT { 2 * SHORT_COPY } else { SHORT_COPY };
+        self.parser.set_least(if self.pause > 0 { LONG_COPY } else { short });
         Ok(())
     }
 

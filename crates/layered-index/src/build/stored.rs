@@ -229,6 +229,7 @@ fn add_layers(
         let least =
             if is_rich { Parser::least_within(text.length(), style.room).max(24) } else { least };
         let mut parser = Parser::new(least, style.complement.clone());
+        parser.reserve((text.len() as f64 * (1.05 - share)) as usize);
         parser.push(text);
         let (phrases, kept) = parser.finish();
         let copies = phrases.iter().copied();

@@ -22,8 +22,8 @@ pub(super) fn improve(
     let is_long = pages.iter().map(|page| page.1.len()).sum::<usize>() / 32 > preface;
     let margin = if is_long { 256 } else { 16 };
     let groups = pages.par_chunks_mut(GROUP).with_min_len(least).enumerate();
-    let saved =
-        groups.map(|(group, pages)| improve_group(pages, margin, |page| letters(GROUP * group + page)));
+    let saved = groups
+        .map(|(group, pages)| improve_group(pages, margin, |page| letters(GROUP * group + page)));
     if saved.reduce(|| 0, usize::saturating_add) < preface {
         let pages = pages.par_iter_mut().with_min_len(GROUP * least).enumerate();
         let pages = pages.filter(|(_, page)| page.1[0] == ZSTD);
@@ -34,7 +34,11 @@ pub(super) fn improve(
 /// Returns the bytes that Zstandard saves on the pages that it keeps, or the most if that is unknown.
 ///
 /// It gives up once Deflate is behind by one part in `margin`.
-fn improve_group(pages: &mut [(u64, Vec<u8>)], margin: usize, letters: impl Fn(usize) -> Vec<u8>) -> usize {
+fn improve_group(
+    pages: &mut [(u64, Vec<u8>)],
+    margin: usize,
+    letters: impl Fn(usize) -> Vec<u8>,
+) -> usize {
     let mut frames: Vec<_> = pages.iter_mut().map(|page| &mut page.1).enumerate().collect();
     frames.retain(|(_, content)| content[0] == ZSTD);
     // The largest comes first: it matters most, and is the least likely to lie in the dictionary.

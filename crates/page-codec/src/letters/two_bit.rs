@@ -14,7 +14,8 @@ pub(super) fn alphabet(text: &[u8]) -> Option<[u8; 4]> {
     }
     let mut counts = [0usize; 256];
     // Runs are left out, since one of any letter is cheap.
-    let pairs = text.windows(2).step_by((text.len() >> 12).max(7) | 1).filter(|pair| pair[0] != pair[1]);
+    let pairs =
+        text.windows(2).step_by((text.len() >> 12).max(7) | 1).filter(|pair| pair[0] != pair[1]);
     pairs.for_each(|pair| counts[usize::from(pair[0])] += 1);
     let mut letters: [u8; 256] = std::array::from_fn(|letter| letter as u8);
     letters.sort_by_key(|&letter| std::cmp::Reverse(counts[usize::from(letter)]));
