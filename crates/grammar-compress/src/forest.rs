@@ -9,6 +9,13 @@ use crate::pairing::{MAX_LENGTH, join, pair_up};
 use crate::rounds::shorten;
 use crate::strings::Strings;
 
+/// How RePair starts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Pairing {
+    InRounds,
+    Exact,
+}
+
 /// Rules over leaves. Symbols number the leaves and then the rules, whose last gives the text.
 pub(crate) struct Forest {
     pub(crate) leaves: Strings<u8>,
@@ -23,12 +30,13 @@ impl Forest {
         mut chunks: Strings<u32>,
         levels: Vec<Strings<u32>>,
         budget: usize,
+        pairing: Pairing,
     ) -> Result<Self, Error> {
         let mut forest = Self { leaves, rules: Strings::new() };
         for level in levels {
             chunks = forest.join_inseparable(chunks)?;
             if level.expanded_size(&chunks) > budget {
-                chunks = forest.pair_up(chunks)?;
+                chunks = forest.pair_up(chunks, pairing)?;
                 chunks = forest.join_inseparable(chunks)?;
             }
             let mut longest = 64;
@@ -39,7 +47,7 @@ impl Forest {
             chunks = level.expand(&chunks);
         }
         let text = forest.join_inseparable(chunks)?;
-        let text = forest.pair_up(text)?;
+        let text = forest.pair_up(text, pairing)?;
         forest.rules.push(text.items());
         Ok(forest)
     }
@@ -61,10 +69,13 @@ impl Forest {
         Ok(())
     }
 
-    fn pair_up(&mut self, strings: Strings<u32>) -> Result<Strings<u32>, Error> {
+    fn pair_up(&mut self, strings: Strings<u32>, pairing: Pairing) -> Result<Strings<u32>, Error> {
         let alphabet = self.symbol_count();
         let mut symbols = join(strings, alphabet)?;
-        let rules = shorten(&mut symbols, alphabet);
+        let rules = match pairing {
+            Pairing::InRounds => shorten(&mut symbols, alphabet),
+            Pairing::Exact => Vec::new(),
+        };
         let paired = pair_up(symbols, alphabet, rules);
         paired.rules.iter().for_each(|rule| self.rules.push(rule));
         Ok(paired.strings)

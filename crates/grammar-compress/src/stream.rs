@@ -5,7 +5,7 @@ use grammar_core::Grammar;
 use crate::chunker::Item;
 use crate::dictionary::Dictionary;
 use crate::emit::emit;
-use crate::forest::Forest;
+use crate::forest::{Forest, Pairing};
 use crate::strings::Strings;
 use crate::{Error, leaves};
 
@@ -84,11 +84,26 @@ impl Compressor {
     ///
     /// If the text has more distinct content than 32-bit symbols can name.
     pub fn finish(self) -> Result<Grammar, Error> {
-        let budget = (self.length / BYTES_PER_SYMBOL).clamp(LEAST_BUDGET, GREATEST_BUDGET);
-        self.finish_within(budget as usize)
+        let budget = self.budget();
+        self.finish_within(budget, Pairing::InRounds)
     }
 
-    fn finish_within(mut self, budget: usize) -> Result<Grammar, Error> {
+    /// As [`Compressor::finish`], but RePair is exact, and so takes one thread. An index of this
+    /// grammar is up to 2% smaller.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Compressor::finish`].
+    pub fn finish_smaller(self) -> Result<Grammar, Error> {
+        let budget = self.budget();
+        self.finish_within(budget, Pairing::Exact)
+    }
+
+    fn budget(&self) -> usize {
+        (self.length / BYTES_PER_SYMBOL).clamp(LEAST_BUDGET, GREATEST_BUDGET) as usize
+    }
+
+    fn finish_within(mut self, budget: usize, pairing: Pairing) -> Result<Grammar, Error> {
         self.check()?;
         let mut top = Vec::new();
         self.bytes.cut(0, &mut top)?;
@@ -109,7 +124,7 @@ impl Compressor {
         levels.push(top);
 
         let (leaves, chunks) = leaves::split(chunks, budget)?;
-        emit(&Forest::grow(leaves, chunks, levels, budget)?)
+        emit(&Forest::grow(leaves, chunks, levels, budget, pairing)?)
     }
 
     fn check(&self) -> Result<(), Error> {
@@ -148,7 +163,7 @@ mod tests {
     use grammar_core::testing::{config, texts};
     use proptest::prelude::*;
 
-    use super::Compressor;
+    use super::{Compressor, Pairing};
 
     proptest! {
         #![proptest_config(config(150))]
@@ -161,11 +176,12 @@ mod tests {
             edits in 0usize..12,
             budget_bits in 0u32..16,
             seed: u64,
+            pairing in prop::sample::select(vec![Pairing::InRounds, Pairing::Exact]),
         ) {
             let text = texts::mutated_copies(length, 30, edits, alphabet, seed);
             let mut compressor = Compressor::new();
             compressor.push(&text).unwrap();
-            let grammar = compressor.finish_within(1 << budget_bits).unwrap();
+            let grammar = compressor.finish_within(1 << budget_bits, pairing).unwrap();
             prop_assert!(grammar.expand_bytes().unwrap() == text);
         }
     }

@@ -122,8 +122,11 @@ impl Draft {
                 (replay(&parse)?, Some(parse).filter(|_| !options.must_be_flat()))
             }
         };
-        let grammar = compressor.finish().map_err(failed)?;
-        Order { parse: parse.as_ref(), ..order }.build(&grammar)
+        let grammar = match target {
+            Target::Profile(Profile::Small) | Target::Budget(_) => compressor.finish_smaller(),
+            _ => compressor.finish(),
+        };
+        Order { parse: parse.as_ref(), ..order }.build(&grammar.map_err(failed)?)
     }
 }
 
