@@ -152,7 +152,21 @@ fn parse_range(mut text: &[u8]) -> Result<(u64, Option<u64>), &'static str> {
 }
 
 /// Takes a number off the front, rounded toward 0 and capped at 64 bits. No number counts as 0.
+#[inline]
 fn take_number(text: &mut &[u8]) -> i128 {
+    // Nearly all are a few digits, which 64 bits take several times faster.
+    let (mut rest, mut value) = (*text, 0u64);
+    while let [digit @ b'0'..=b'9', after @ ..] = rest {
+        (rest, value) = (after, value.wrapping_mul(10).wrapping_add((digit - b'0').into()));
+    }
+    if matches!((text.len() - rest.len(), rest), (1..=19, [] | [b'-', ..])) {
+        *text = rest;
+        return value.into();
+    }
+    take_any_number(text)
+}
+
+fn take_any_number(text: &mut &[u8]) -> i128 {
     let mut rest = text.trim_ascii_start();
     let sign = take_sign(&mut rest);
     let (mut value, mut digits, mut exponent) = (0, 0, 0);

@@ -186,18 +186,25 @@ impl<'a, const N: usize> Table<'a, N> {
     }
 
     /// The numbers of the rows in its `bucket` that have this name.
-    pub(crate) fn find(&self, name: &[u8], bucket: Bucket) -> Result<Vec<u64>, Error> {
+    pub(crate) fn find(
+        &self,
+        name: &[u8],
+        bucket: &Bucket,
+    ) -> impl Iterator<Item = Result<u64, Error>> {
         // As the rows ascend, no block is decoded twice even when the cache is full.
-        let (mut previous, mut held, mut found) = (None, None, Vec::new());
-        for row in bucket.candidates() {
+        let (mut previous, mut held) = (None, None);
+        let mut check = move |row| {
             if previous.replace(row) >= Some(row) {
                 return Err(Error::Damaged("the rows of a bucket are out of order"));
             }
             let (number, place) = self.locate(row)?;
-            let block = hold(&mut held, number, || self.cached(number))?;
-            found.extend((block.name(place) == name).then_some(row));
-        }
-        Ok(found)
+            let block = match self.short.block.get() {
+                Some(only) => only,
+                None => hold(&mut held, number, || self.cached(number))?,
+            };
+            Ok((block.name(place) == name).then_some(row))
+        };
+        bucket.candidates().filter_map(move |row| check(row).transpose())
     }
 
     pub(crate) fn cursor(self) -> Cursor<'a, N> {

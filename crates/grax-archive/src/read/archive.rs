@@ -215,7 +215,7 @@ impl Archive {
                 self.aliases.get_or_init(|| aliases)
             }
         };
-        Ok(aliases.find(name, ways, |number| self.numbered_file(number))?.into())
+        Ok(aliases.find(name, ways, |number| self.numbered_file(number))?.into_iter().collect())
     }
 
     pub(crate) fn numbered(&self, number: u64) -> Result<Record, Error> {

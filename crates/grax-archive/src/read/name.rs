@@ -1,7 +1,7 @@
 //! Finding the rows with a name, and how a caller picks among equal names.
 
 use std::collections::HashMap;
-use std::ops::Range;
+use std::ops::{Deref, Range};
 use std::sync::{Arc, PoisonError, RwLock};
 
 use crate::error::{Error, excerpt};
@@ -13,8 +13,41 @@ pub(crate) fn check_length(name: &[u8]) -> Result<(), Error> {
     if name.len() > MAX_NAME_BYTES { Err(Error::NameTooLong(excerpt(name))) } else { Ok(()) }
 }
 
-/// The numbers of some rows, in order.
-pub(crate) type Rows = Arc<[u64]>;
+/// The numbers of some rows, in order. Most names have one or none, which allocates nothing.
+#[derive(Clone)]
+pub(crate) enum Rows {
+    Few(Option<u64>),
+    Many(Arc<[u64]>),
+}
+
+impl Default for Rows {
+    fn default() -> Self {
+        Self::Few(None)
+    }
+}
+
+impl Deref for Rows {
+    type Target = [u64];
+
+    fn deref(&self) -> &[u64] {
+        match self {
+            Self::Few(row) => row.as_slice(),
+            Self::Many(rows) => rows,
+        }
+    }
+}
+
+impl FromIterator<u64> for Rows {
+    fn from_iter<I: IntoIterator<Item = u64>>(rows: I) -> Self {
+        let mut rows = rows.into_iter().fuse();
+        match (rows.next(), rows.next()) {
+            (Some(first), Some(second)) => {
+                Self::Many([first, second].into_iter().chain(rows).collect())
+            }
+            (first, _) => Self::Few(first),
+        }
+    }
+}
 
 /// Remembers the rows of names that many have, so that asking for each of them takes linear time.
 #[derive(Default)]
@@ -42,11 +75,8 @@ impl Finder {
         if let Some(rows) = search.as_ref().and_then(known) {
             return Ok(rows);
         }
-        let rows = match table.find(name, bucket)? {
-            rows if rows.is_empty() => return Ok(Rows::default()),
-            rows => Rows::from(rows),
-        };
-        if let Some(search) = search {
+        let rows: Rows = table.find(name, &bucket).collect::<Result<_, _>>()?;
+        if let Some(search) = search.filter(|_| !rows.is_empty()) {
             self.known.write().unwrap_or_else(PoisonError::into_inner).insert(search, rows.clone());
         }
         Ok(rows)

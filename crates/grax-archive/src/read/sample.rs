@@ -95,6 +95,9 @@ impl<'a> Sample<'a> {
     }
 
     pub(crate) fn named(&self, name: &[u8]) -> Result<Rows, Error> {
+        if memchr::memchr3(b'\\', b'@', b'#', name).is_none() {
+            return self.named_exactly(name);
+        }
         match self.named_without_label(name)? {
             rows if rows.is_empty() => self.labelled(name),
             rows => Ok(rows),

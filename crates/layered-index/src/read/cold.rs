@@ -158,7 +158,7 @@ impl<'a> Cold<'a> {
                 Ok((placed, bytes))
             };
             cold.decoded(&visit, decode, |placed| {
-                visit.pieces().for_each(|piece| placed.follow(span.start, piece, &mut next));
+                placed.follow(span.start, visit.pieces(), &mut next)
             })
         })?;
         Ok(next)

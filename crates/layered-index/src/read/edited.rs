@@ -67,9 +67,9 @@ impl Edited {
             [letters.saturating_mul(2), split.saturating_mul(32), stored.saturating_mul(16)];
         let times = [
             stored.saturating_mul(2 * time::DECODE_PHRASE),
-            // The parts are gone through twice.
-            phrases.saturating_mul(2 * time::LAY_OUT_PHRASE),
-            (letters / time::LETTERS).saturating_mul(3),
+            // The parts are gone through twice, and they and the letters fill fresh memory each time.
+            phrases.saturating_mul(8 * time::LAY_OUT_PHRASE),
+            (letters / time::LETTERS).saturating_mul(6),
         ];
         Price::new(split.saturating_mul(6).saturating_add(letters / 4), &scratch, &times)
     }

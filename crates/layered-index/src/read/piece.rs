@@ -58,10 +58,32 @@ pub(super) fn by_span<T>(
     let any =
         pieces.first().map_or(0, |piece| piece.position.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32);
     let pivot = if pieces.len() < MANY { 0 } else { any as usize % pieces.len() };
-    pieces.sort_unstable_by_key(|piece| piece.position);
+    sort(pieces);
     let (low, high) = pieces.split_at_mut(pivot);
     in_order(high, &find, &mut visit)?;
     in_order(low, &find, &mut visit)
+}
+
+/// Many are first dealt into bins, which leaves little to compare if they are spread evenly.
+fn sort(pieces: &mut [Piece]) {
+    let position = |piece: &Piece| piece.position;
+    if pieces.len() < MANY || pieces.is_sorted_by_key(position) {
+        return pieces.sort_unstable_by_key(position);
+    }
+    let bounds = |(low, high): (u64, u64), at: u64| (low.min(at), high.max(at));
+    let (low, high) = pieces.iter().map(position).fold((u64::MAX, 0), bounds);
+    let shift = (high - low).ilog2().saturating_sub(pieces.len().ilog2());
+    let bin = |piece: &Piece| ((piece.position - low) >> shift) as usize;
+    let mut places = vec![0; ((high - low) >> shift) as usize + 1];
+    pieces.iter().for_each(|piece| places[bin(piece)] += 1);
+    places.iter_mut().fold(0, |start, place| start + std::mem::replace(place, start));
+    for piece in Vec::from(&*pieces) {
+        pieces[places[bin(&piece)]] = piece;
+        places[bin(&piece)] += 1;
+    }
+    for alike in pieces.chunk_by_mut(|a, b| bin(a) == bin(b)) {
+        alike.sort_unstable_by_key(position);
+    }
 }
 
 fn in_order<T>(
@@ -94,4 +116,17 @@ pub(super) fn holder<T>(
     let item = items.get(items.partition_point(|item| span(item).end <= position));
     let found = item.map(|item| (span(item), item));
     found.filter(|found| found.0.start <= position).ok_or_else(Error::stray_phrase)
+}
+
+#[test]
+fn bins_sort_as_comparing_does() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for (count, bits) in [(MANY - 1, 20), (MANY, 0), (MANY, 1), (1000, 9), (5000, 30), (5000, 63)] {
+        let position = |_| 7 + (rng.u64(..1 << bits) >> rng.u32(..=bits));
+        let mut positions = Vec::from_iter((0..count).map(position));
+        let mut pieces = Vec::from_iter(positions.iter().map(|&at| Piece::new(at, 1, at as usize)));
+        sort(&mut pieces);
+        positions.sort_unstable();
+        assert!(pieces.iter().map(|piece| piece.place as u64).eq(positions));
+    }
 }

@@ -42,18 +42,31 @@ impl Placed {
         self.bytes + 2 * PADDING + size_of::<Self>()
     }
 
-    /// Adds the pieces of the next text that spell `piece`, which lies in this page at `first`.
-    pub(super) fn follow(&self, first: u64, piece: Piece, next: &mut Vec<Piece>) {
+    /// Adds the pieces of the next text that spell `pieces`, which lie in this page at `first`.
+    pub(super) fn follow(
+        &self,
+        first: u64,
+        pieces: impl Iterator<Item = Piece>,
+        next: &mut Vec<Piece>,
+    ) {
+        pieces.fold(0, |near, piece| self.follow_one(first, piece, near, next));
+    }
+
+    /// Returns the phrase in which the piece starts. In a large batch the next is `near` that.
+    fn follow_one(&self, first: u64, piece: Piece, near: u64, next: &mut Vec<Piece>) -> u64 {
+        const NEAR: u64 = 4;
         let get = |array: &Packed, number| array.get(number).expect("the page has the phrase");
         let start = |number| first + get(&self.starts, number);
-        let (mut number, mut count) = (0, self.count);
+        let end = self.count.min(near + NEAR);
+        let is_near = (start(near)..start(end)).contains(&piece.position);
+        let (mut number, mut count) = if is_near { (near, end - near) } else { (0, self.count) };
         while count > 1 {
             let half = count / 2;
             let is_reached = start(number + half) <= piece.position;
             number = std::hint::select_unpredictable(is_reached, number + half, number);
             count -= half;
         }
-        let mut span = start(number)..start(number);
+        let (found, mut span) = (number, start(number)..start(number));
         while span.end < piece.end() {
             span = span.end..start(number + 1);
             let (part, is_reversed) = (piece.within(&span), get(&self.reversed, number) == 1);
@@ -63,5 +76,6 @@ impl Placed {
             next.push(Piece { position, reversed: part.reversed != is_reversed, ..part });
             number += 1;
         }
+        found
     }
 }

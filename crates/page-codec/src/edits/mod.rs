@@ -174,13 +174,14 @@ impl Steps {
         let share = position.saturating_sub(first) as f32 / (self.starts[last] - first + 1) as f32;
         let guess = last.min((share * last as f32) as usize);
         let (low, high) = (guess.saturating_sub(NEAR), last.min(guess + NEAR));
-        let range = match (self.starts[low] <= position, position < self.starts[high]) {
-            (false, _) => 0..low,
-            (_, true) => low..high,
-            (_, false) => high..last + 1,
+        let is_reached = |start: &u64| *start <= position;
+        let reached = match (self.starts[low] <= position, position < self.starts[high]) {
+            (false, _) => self.starts[..low].partition_point(is_reached),
+            // Unlike those of a search, these reads do not wait for each other.
+            (_, true) => low + self.starts[low..high].iter().copied().filter(is_reached).count(),
+            (_, false) => high + self.starts[high..].partition_point(is_reached),
         };
-        (range.start + self.starts[range].partition_point(|&start| start <= position))
-            .saturating_sub(1)
+        reached.saturating_sub(1)
     }
 
     /// Hands `take` the parts that spell what the page has of a range, each with its position.
