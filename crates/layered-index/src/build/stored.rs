@@ -51,6 +51,8 @@ impl Stored {
 
 /// A copy of this length saves whole pages, so it pays in any text.
 const LONG_COPY: u64 = 16 << 10;
+/// A read seldom meets two phrases of this length.
+const LONG_PHRASE: u64 = 1 << 10;
 /// A layer's row in the table, and its padding.
 const SECTION_BYTES: u64 = 96;
 
@@ -168,7 +170,11 @@ fn choose(
     // Without any layer a read decodes one page, and a pass over the text needs no cache.
     let burden = if style.is_small || style.complement.is_some() { 0 } else { plain / 10 };
     let layered = phrase_bytes + price;
-    if !are_long && !style.pays(layered + burden, plain) {
+    // Few phrases that save an eighth of the text are no such burden, and a sample may miss them.
+    let phrases = layout.layers.iter().map(|phrases| phrases.len() as u64).sum::<u64>();
+    let is_light = phrases <= whole / LONG_PHRASE && layout.pool.length() <= whole - whole / 8;
+    let stays = are_long || is_light && style.complement.is_none() && layered < plain;
+    if !stays && !style.pays(layered + burden, plain) {
         if style.complement.is_none() && has_long_repeats(&layout) {
             let mut parser = Parser::new(LONG_COPY as usize, None);
             (0..whole).step_by(1 << 20).for_each(|at| parser.push(&text.part(at..at + (1 << 20))));

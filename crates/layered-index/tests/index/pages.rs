@@ -61,6 +61,18 @@ fn near_repeats_cost_no_more_than_with_gzip() {
 }
 
 #[test]
+fn far_repeats_of_a_sixth_of_the_text_are_not_stored_twice() {
+    let bytes: Vec<u8> = (0..=255).collect();
+    let mut text = texts::random(2_000_000, &bytes, 1);
+    for start in (0..100).map(|number| number * 7919 % 100 * 10_000) {
+        text.extend_from_within(start..start + 4000);
+    }
+    let index = paged(&text, Profile::Balanced);
+    assert!(index.as_bytes().len() < 2_020_000, "{index:?}");
+    assert!(index.extract(0, text.len()).unwrap() == text);
+}
+
+#[test]
 fn a_busy_index_expands_but_one_pass_does_not() {
     let text = log(30_000, 2);
     let index = paged(&text, Profile::Balanced);
