@@ -22,9 +22,11 @@ pub(crate) struct Selector {
 }
 
 impl Selector {
-    /// Whether it can serve a text of `length` with these phrases and letters of the pool.
+    /// Whether it is of use to a text of `length` with these phrases and letters of the pool.
     pub(crate) fn suits(length: u64, phrases: u64, letters: u64) -> bool {
-        length >> 32 == 0 && (1..MOST_BYTES / 12).contains(&phrases) && letters < MOST_BYTES / 4
+        // Guesses seldom miss long phrases, and then beat a table that outgrows the caches.
+        let most_letters = phrases.saturating_mul(32).clamp(1 << 20, MOST_BYTES / 4);
+        length >> 32 == 0 && (1..MOST_BYTES / 12).contains(&phrases) && letters < most_letters
     }
 
     pub(crate) fn new(layout: &Layout, byte: u8) -> Option<Self> {
