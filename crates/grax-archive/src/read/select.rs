@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use globset::{GlobBuilder, GlobMatcher};
+use fast_glob::glob_match;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::escape::unescape;
@@ -223,21 +223,29 @@ impl<'a> Selector<'a> {
 
     /// One without a `/` matches a name at any depth. Another is tried on whole paths first.
     fn by_glob(&self, name: &[u8]) -> Found {
-        let pattern = String::from_utf8_lossy(name);
-        if !pattern.contains(['*', '?', '[', '{']) {
+        if !name.iter().any(|byte| b"*?[{".contains(byte)) {
             return Ok(None);
         }
-        let (paths, pattern) = (self.archive.paths()?, pattern.trim_end_matches('/'));
-        let starts = ["", "**/"].into_iter().skip((!pattern.contains('/')).into());
-        Ok(starts.take(if pattern.starts_with("./") { 1 } else { 2 }).find_map(|start| {
-            let pattern = format!("{start}{}", pattern.trim_start_matches("./"));
-            let (itself, within) = (glob(&pattern)?, glob(&format!("{pattern}/**"))?);
+        let (paths, mut pattern) = (self.archive.paths()?, name);
+        while let [rest @ .., b'/'] = pattern {
+            pattern = rest;
+        }
+        let starts = ["", "**/"].into_iter().skip((!pattern.contains(&b'/')).into());
+        let mut starts = starts.take(if pattern.starts_with(b"./") { 1 } else { 2 });
+        while let [b'.', b'/', rest @ ..] = pattern {
+            pattern = rest;
+        }
+        // A leading `!` is part of a name, where the matcher would take it for "all but".
+        let escape = if pattern.starts_with(b"!") { "\\" } else { "" };
+        Ok(starts.find_map(|start| {
+            let itself = [start.as_bytes(), escape.as_bytes(), pattern].concat();
+            fast_glob::validate(&itself).ok()?;
+            let within = [&itself[..], b"/**"].concat();
             let fits = |&member: &usize| {
                 let item = &paths.members[member].item;
                 let path = tidy(item.name());
-                let path = &*String::from_utf8_lossy(&path);
                 let may_be_itself = !is_folder(name) || matches!(item, Item::Folder(_));
-                within.is_match(path) || may_be_itself && itself.is_match(path)
+                glob_match(&within, &path) || may_be_itself && glob_match(&itself, &path)
             };
             selection(paths, (0..paths.members.len()).filter(fits).collect())
         }))
@@ -258,10 +266,6 @@ fn is_wanted(paths: &PathTree, node: usize, name: &[u8]) -> bool {
         NodeKind::Link(_) => !is_folder(name),
         NodeKind::File(_) => false,
     }
-}
-
-fn glob(pattern: &str) -> Option<GlobMatcher> {
-    Some(GlobBuilder::new(pattern).literal_separator(true).build().ok()?.compile_matcher())
 }
 
 fn selection(paths: &PathTree, mut members: Vec<usize>) -> Option<Selection> {

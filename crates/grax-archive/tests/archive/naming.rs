@@ -59,6 +59,26 @@ fn each_kind_of_name_finds_its_files() {
 }
 
 #[test]
+fn a_glob_matches_the_bytes_of_a_path_and_never_negates() {
+    let mut builder = Builder::new();
+    for name in [&b"!old/a.log"[..], b"new/a.log", b"new/x/b.txt", b"caf\xe9.c", b"caf\xe8.c"] {
+        builder.add_file(name, Format::Raw, &b""[..]).unwrap();
+    }
+    let archive = builder.finish(&Default::default()).unwrap();
+    for (glob, expected) in [
+        (&b"!old/*"[..], &[0][..]),
+        (b"!*", &[0]),
+        (b"new/*.{log,txt}", &[1]),
+        (b"new/**/*.{log,txt}", &[1, 2]),
+        (b"[!a].*", &[2]),
+        (b"caf\xe9*", &[3]),
+    ] {
+        let numbers = archive.files_named([glob]).unwrap().into_iter().map(|file| file.number());
+        assert_eq!(Vec::from_iter(numbers), expected, "{}", glob.escape_ascii());
+    }
+}
+
+#[test]
 fn the_last_version_has_the_path_and_clashes_are_told() {
     let archive = archive("d/a d/b ./d/a d/a d/b/c ../d/a");
     assert!(matches!(archive.file("d/a"), Err(Error::RepeatedName { count: 2, .. })));
