@@ -1,23 +1,27 @@
 //! Runs the `console` blocks of the guides, and compares what they print.
 
+use std::fs;
+
 use super::sandbox::Sandbox;
+use crate::command::root;
 
 tests![genomes, logs, histories];
 
 fn genomes(sandbox: &Sandbox) {
-    check(sandbox, include_str!("../../../docs/genomes.md"));
+    check(sandbox, "genomes.md");
 }
 
 fn logs(sandbox: &Sandbox) {
-    check(sandbox, include_str!("../../../docs/logs.md"));
+    check(sandbox, "logs.md");
 }
 
 fn histories(sandbox: &Sandbox) {
-    check(sandbox, include_str!("../../../docs/histories.md"));
+    check(sandbox, "histories.md");
 }
 
 /// A command starts with `$ ` and goes on over indented lines. The lines after it are its output.
-fn check(sandbox: &Sandbox, guide: &str) {
+fn check(sandbox: &Sandbox, page: &str) {
+    let guide = fs::read_to_string(root().join("docs").join(page)).unwrap();
     let blocks = guide.split("```console").skip(1).filter_map(|rest| rest.split("\n```").next());
     let steps = Vec::from_iter(blocks.flat_map(|block| block.split("\n$ ").skip(1)));
     assert!(steps.len() > 5);

@@ -11,7 +11,7 @@ use crate::inputs::{CORPORA, Input};
 
 /// The crates behind seekable zstd and BGZF. Their settings are in each row.
 const PEERS: [&str; 4] = ["zeekstd", "zstd-sys", "noodles-bgzf", "zlib-rs"];
-const LOCK_FILE: &str = include_str!("../../../../Cargo.lock");
+const LOCK_FILE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../Cargo.lock");
 
 /// The hashes of one input.
 #[derive(Serialize)]
@@ -65,7 +65,8 @@ pub(crate) fn describe_run(seed: u64) -> String {
 /// The version of a crate that this program was built with.
 fn version(name: &str) -> Option<String> {
     let heading = format!("name = \"{name}\"");
-    let line = LOCK_FILE.lines().skip_while(|line| *line != heading).nth(1)?;
+    let locked = fs::read_to_string(LOCK_FILE).ok()?;
+    let line = locked.lines().skip_while(|line| *line != heading).nth(1)?;
     Some(line.strip_prefix("version = ")?.trim_matches('"').into())
 }
 
